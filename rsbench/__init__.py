@@ -1,0 +1,37 @@
+"""Benchmarks for the eigensolvers behind spectral clustering."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rsbench.clustering.estimator import RandomizedSpectralClustering
+    from rsbench.datasets import load_graph
+    from rsbench.errors import InputError
+    from rsbench.graph import Graph
+    from rsbench.harness.store import load_results
+    from rsbench.linalg.eigenpairs import Eigenpairs
+    from rsbench.solvers import solve
+
+__version__ = "0.1.0"
+__all__ = ["Eigenpairs", "Graph", "InputError", "RandomizedSpectralClustering", "load_graph", "load_results", "solve"]
+
+# Imported on first use, so that `rsbench --help` loads nothing heavy.
+_HOMES = {
+    "Eigenpairs": "rsbench.linalg.eigenpairs",
+    "Graph": "rsbench.graph",
+    "InputError": "rsbench.errors",
+    "RandomizedSpectralClustering": "rsbench.clustering.estimator",
+    "load_graph": "rsbench.datasets",
+    "load_results": "rsbench.harness.store",
+    "solve": "rsbench.solvers",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rsbench' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,83 @@
+"""An undirected graph, with its ids, its labels and where it came from."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+UNLABELLED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """A simple undirected graph.
+
+    Attributes
+    ----------
+    adjacency
+        Symmetric float64 CSR array with sorted indices, and no loops, repeats or stored zeros.
+    node_ids
+        The source's own id of each row: integers or text.
+    labels
+        The true class of each node as an integer code (`UNLABELLED` where a node has none), or None.
+    weighted
+        False when every stored value is 1.
+    rank
+        The rank that the paper or the generator gives this graph, or None.
+    cleaning
+        Counts of what was dropped or merged on the way from the source.
+    """
+
+    adjacency: csr_array
+    node_ids: np.ndarray
+    labels: np.ndarray | None = None
+    name: str = "graph"
+    source: str = ""
+    synthetic: bool = False
+    weighted: bool = False
+    rank: int | None = None
+    cleaning: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def n_nodes(self) -> int:
+        return int(self.adjacency.shape[0])
+
+    @property
+    def n_edges(self) -> int:
+        return int(self.adjacency.nnz) // 2
+
+    @cached_property
+    def content_hash(self) -> str:
+        """SHA-256 of the structure, weights and labels, whatever their integer types."""
+        parts = [(self.adjacency.indptr, "<i8"), (self.adjacency.indices, "<i4" if self.n_nodes < 2**31 else "<i8")]
+        if self.weighted:
+            parts.append((self.adjacency.data, "<f8"))
+        if self.labels is not None:
+            parts.append((self.labels, "<i8"))
+        digest = hashlib.sha256()
+        for array, dtype in parts:
+            digest.update(np.ascontiguousarray(array, dtype=dtype).data)
+        return digest.hexdigest()
+
+    def components(self) -> np.ndarray:
+        """Number each node's connected component."""
+        # On a symmetric matrix strong components are the same, and scipy finds them without a transposed copy.
+        return connected_components(self.adjacency, directed=True, connection="strong")[1]
+
+    def largest_component(self) -> "Graph":
+        """Keep the largest connected component, in the same node order."""
+        components = self.components()
+        kept = np.flatnonzero(components == np.bincount(components).argmax())
+        if len(kept) == self.n_nodes:
+            return self
+        return replace(
+            self,
+            adjacency=self.adjacency[kept][:, kept],
+            node_ids=self.node_ids[kept],
+            labels=None if self.labels is None else self.labels[kept],
+            cleaning={**self.cleaning, "nodes_outside_largest_component": self.n_nodes - len(kept)},
+        )

@@ -1,0 +1,82 @@
+"""The record of one trial: one line of results.jsonl. Fields are only ever added."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+SCHEMA = 1
+
+Status = Literal["ok", "inaccurate", "timeout", "out-of-memory", "failed", "unavailable"]
+
+
+@dataclass(kw_only=True)
+class Record:
+    """What ran, on what, and what was measured. A figure that is absent is None."""
+
+    schema: int = SCHEMA
+    trial: str  # Identifies the trial within a study, for resuming.
+
+    # The case. Trials are compared only where these, `threads`, `hardware` and `code_hash` agree.
+    dataset: str
+    graph_hash: str | None = None
+    matrix: str = "adjacency"
+    which: str = "LA"
+    rank: int
+    clusters: int
+    spherical: bool = False
+
+    synthetic: bool = False
+    nodes: int | None = None
+    edges: int | None = None
+
+    solver: str  # The SPEC as typed.
+    solver_name: str
+    origin: str = "peer"  # rsbench, peer or user.
+    kernel: str | None = None  # tuned or scipy, for a solver that has the choice.
+    options: dict[str, object] = field(default_factory=dict)  # With defaults filled in.
+    knob: str | None = None  # The option that a sweep walks.
+    repeat: int = 0
+    seed: int
+    threads: int
+    blas_threads: int | None = None
+
+    host: str = ""
+    hardware: str = ""  # Key into run.json's machines.
+    commit: str | None = None
+    code_hash: str = ""
+    finished: str = ""  # ISO 8601, UTC.
+
+    status: Status
+    message: str = ""
+
+    solve_seconds: float | None = None
+    stage_seconds: dict[str, float] = field(default_factory=dict)
+    cluster_seconds: float | None = None
+    matvecs: int | None = None
+    passes: int | None = None
+    bytes_moved: int | None = None
+    peak_memory_bytes: int | None = None
+    memory_method: str | None = None
+    memory_timeline: list[tuple[float, int]] | None = None  # Seconds and bytes, from an untimed solve.
+
+    eigenvalues: list[float] | None = None
+    reference_eigenvalues: list[float] | None = None  # Runs past the rank, for the scree plot.
+    residual: float | None = None
+    eigenvalue_error: float | None = None
+    subspace_error: float | None = None
+    subspace_unique: bool | None = None
+
+    ari_reference: float | None = None
+    nmi_reference: float | None = None
+    f1_reference: float | None = None
+    ari_shared_start: float | None = None
+    ari_noise_floor: float | None = None
+    ari_pairwise: dict[str, float] = field(default_factory=dict)  # Against this repeat's earlier trials, by SPEC.
+    ari_truth: float | None = None
+    nmi_truth: float | None = None
+    f1_truth: float | None = None
+    cluster_sizes: list[int] | None = None
+
+    # Against the generating block model, when a study asks for them.
+    approximation_error: float | None = None
+    misclassification_error: float | None = None
+    link_error: float | None = None

@@ -1,0 +1,1 @@
+"""The operator that solvers multiply by, its kernels, and orthonormalisation."""

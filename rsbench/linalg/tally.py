@@ -1,0 +1,62 @@
+"""What a solve reports about itself, to whoever is listening. With no listener these calls do nothing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from time import perf_counter
+
+
+@dataclass
+class Tally:
+    """Stage times (a stage excludes the stages inside it) and products by the matrix.
+
+    `matvecs` counts vectors and `passes` sweeps over the matrix; both stay None when a solver does not count.
+    `external_seconds` and `external_peak_bytes` come from a solver that runs in another process, and replace
+    what is measured in this one.
+    """
+
+    stage_seconds: dict[str, float] = field(default_factory=dict)
+    matvecs: int | None = None
+    passes: int | None = None
+    bytes_moved: int | None = None
+    external_seconds: float | None = None
+    external_peak_bytes: int | None = None
+
+
+_listener: ContextVar[Tally | None] = ContextVar("tally", default=None)
+
+
+def current_tally() -> Tally:
+    """The listener's tally, or one that nobody reads."""
+    return _listener.get() or Tally()
+
+
+@contextmanager
+def tallying() -> Iterator[Tally]:
+    """Listen to the solve that runs inside."""
+    tally = Tally()
+    token = _listener.set(tally)
+    try:
+        yield tally
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Name a part of a solve, such as "sampling" or "products"."""
+    seconds = current_tally().stage_seconds
+    start, named_before = perf_counter(), sum(seconds.values())
+    try:
+        yield
+    finally:
+        inner = sum(seconds.values()) - named_before
+        seconds[name] = seconds.get(name, 0.0) + perf_counter() - start - inner
+
+
+def count_products(vectors: int, passes: int = 1) -> None:
+    """Note that the matrix was applied to this many vectors."""
+    tally = current_tally()
+    tally.matvecs = (tally.matvecs or 0) + vectors
+    tally.passes = (tally.passes or 0) + passes

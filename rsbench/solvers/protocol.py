@@ -1,0 +1,81 @@
+"""What every solver declares, and how one is called."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Literal
+
+import numpy as np
+
+from rsbench.errors import SolverUnavailableError
+from rsbench.linalg.eigenpairs import Eigenpairs, Which
+from rsbench.linalg.matrix import GraphMatrix
+from rsbench.spec import require
+
+SolverFunction = Callable[[GraphMatrix, int, Which, Any, np.random.Generator], Eigenpairs]
+
+
+@dataclass(frozen=True)
+class Solver:
+    """One eigensolver.
+
+    Attributes
+    ----------
+    function
+        `function(matrix, rank, which, options, rng)`: everything from the loaded graph to `rank` eigenpairs.
+    options
+        A frozen dataclass of the keys that a SPEC may set.
+    origin
+        Whose code does the work.
+    targets
+        The ends of the spectrum that it can aim at. Asked for another, it returns the one that it can.
+    tolerance
+        What `options.tol` bounds the residual norm by: a share of each eigenvalue or of the matrix norm. None where
+        it promises no residual on the original matrix.
+    sweep
+        The option that trades time for accuracy, and its settings from rough to precise.
+    limits
+        The contract checks that it cannot pass, each with the reason.
+    missing
+        Returns what to install, or None when the solver can run.
+    approximation
+        For a method that replaces the matrix by a low-rank one: a function giving all the pairs of that matrix.
+    """
+
+    name: str
+    summary: str
+    function: SolverFunction
+    options: type
+    origin: Literal["rsbench", "peer", "user"] = "peer"
+    targets: tuple[Which, ...] = ("LA", "LM")
+    tolerance: Literal["eigenvalue", "norm"] | None = None
+    sweep: tuple[str, tuple[Any, ...]] | None = None
+    limits: tuple[tuple[str, str], ...] = ()
+    missing: Callable[[], str | None] = lambda: None
+    approximation: SolverFunction | None = None
+
+
+@dataclass(frozen=True)
+class ConfiguredSolver:
+    """A solver with its options filled in; `spec` is the text that named it."""
+
+    spec: str
+    solver: Solver
+    options: Any
+
+    def run(self, matrix: GraphMatrix, rank: int, which: Which, seed: int | None) -> Eigenpairs:
+        """Solve. This call is what the harness times; the pairs come in any order and with any signs."""
+        require(
+            isinstance(rank, Integral) and not isinstance(rank, bool) and 1 <= rank <= matrix.size,
+            f"The rank must be a whole number from 1 to the number of nodes ({matrix.size}), not {rank!r}.",
+        )
+        require(which in ("LA", "LM"), f"`which` must be 'LA' or 'LM', not {which!r}.")
+        if (remedy := self.solver.missing()) is not None:
+            raise SolverUnavailableError(remedy)
+        return self.solver.function(matrix, int(rank), which, self.options, np.random.default_rng(seed))
+
+    def approximate(self, matrix: GraphMatrix, rank: int, which: Which, seed: int | None) -> Eigenpairs | None:
+        """The paper's Â behind `run` with the same seed, as eigenpairs; None where Â is the matrix itself."""
+        if self.solver.approximation is None:
+            return None
+        return self.solver.approximation(matrix, rank, which, self.options, np.random.default_rng(seed))
