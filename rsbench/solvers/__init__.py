@@ -1,0 +1,62 @@
+"""The eigensolvers: one a file, behind one protocol."""
+
+from typing import Any
+
+import numpy as np
+
+from rsbench.linalg.eigenpairs import Eigenpairs, Which
+from rsbench.linalg.matrix import graph_matrix
+from rsbench.solvers.registry import resolve_solver, solver_names
+from rsbench.solvers.thread_budget import solver_threads
+
+__all__ = ["resolve_solver", "solve", "solver_names"]
+
+
+def solve(
+    graph_or_matrix: Any,
+    rank: int,
+    solver: str = "krylov",
+    which: Which = "LA",
+    seed: int | None = 0,
+    *,
+    matrix: str = "adjacency",
+    threads: int | None = None,
+    **options: Any,
+) -> Eigenpairs:
+    """Find the leading eigenpairs of a graph or a symmetric matrix.
+
+    Parameters
+    ----------
+    graph_or_matrix
+        A Graph, a scipy sparse matrix or an array. Its values are used as given, and it is never changed.
+    rank
+        How many pairs to find.
+    solver
+        A SPEC, such as "projection:q=4" or "path/to/file.py:function".
+    which
+        "LA" for the largest eigenvalues, "LM" for those of largest magnitude.
+    seed
+        The same seed gives the same result; None draws a fresh one.
+    matrix
+        "adjacency" for the matrix itself, or "regularized-laplacian".
+    threads
+        The most threads to use; by default, one for each available core.
+    **options
+        The solver's options, as an alternative to writing them in the SPEC.
+
+    Returns
+    -------
+    Eigenpairs
+        In float64, best first. The vectors are orthonormal, and each one's entry of largest magnitude is positive.
+
+    Raises
+    ------
+    InputError
+        For an unsymmetric or non-finite matrix, a bad rank, or an unknown solver or option.
+    """
+    configured = resolve_solver(solver, **options)
+    checked = graph_matrix(graph_or_matrix, matrix)
+    with solver_threads(configured, threads):
+        pairs = configured.run(checked, rank, which, seed)
+    pairs = Eigenpairs(np.asarray(pairs.values, np.float64), np.asarray(pairs.vectors, np.float64))
+    return pairs.leading(rank, which).with_fixed_signs()

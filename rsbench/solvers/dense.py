@@ -1,0 +1,43 @@
+"""LAPACK on the matrix written out in full: exact, for small graphs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import eigh
+
+from rsbench.errors import SolverUnavailableError
+from rsbench.linalg.eigenpairs import Eigenpairs, Which
+from rsbench.linalg.matrix import GraphMatrix
+from rsbench.solvers.protocol import Solver
+
+
+@dataclass(frozen=True)
+class DenseOptions:
+    """`max_nodes` guards against n² memory and n³ time."""
+
+    max_nodes: int = 10_000
+
+
+def dense_eigenpairs(matrix: GraphMatrix, rank: int, which: Which) -> Eigenpairs:
+    """The exact leading pairs, whatever the size."""
+    # The transpose is the same matrix in the order that LAPACK overwrites without a copy.
+    full = matrix.to_scipy().toarray().T
+    if which == "LA":
+        wanted = (matrix.size - rank, matrix.size - 1)
+        values, vectors = eigh(full, subset_by_index=wanted, driver="evx", overwrite_a=True, check_finite=False)
+    else:
+        values, vectors = eigh(full, driver="evd", overwrite_a=True, check_finite=False)
+    return Eigenpairs(values, vectors).leading(rank, which)
+
+
+def dense(matrix: GraphMatrix, rank: int, which: Which, options: DenseOptions, rng: np.random.Generator) -> Eigenpairs:
+    """Solve exactly, unless the graph is too large."""
+    if matrix.size > options.max_nodes:
+        raise SolverUnavailableError(
+            f"dense takes at most {options.max_nodes:,} nodes. These {matrix.size:,} would need "
+            f"{8 * matrix.size**2 / 1e9:,.1f} GB or more; dense:max_nodes={matrix.size} allows it."
+        )
+    return dense_eigenpairs(matrix, rank, which)
+
+
+SOLVER = Solver("dense", "LAPACK on the full matrix, for small graphs", dense, DenseOptions)
