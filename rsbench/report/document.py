@@ -1,0 +1,98 @@
+"""A report's content, free of any format. Every string is plain text: the renderers do all the escaping."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. A lead is a conclusion, set large; a note is small print."""
+
+    text: str
+    kind: Literal["plain", "lead", "warning", "note"] = "plain"
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A table cell. `value` sorts it and marks it as a number; `colour` is a swatch; `shade`, 0 to 1, tints it."""
+
+    text: str
+    value: float | None = None
+    strong: bool = False
+    colour: str | None = None
+    shade: float | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells or plain strings. Columns of numbers align right, and columns of prose wrap."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell | str]]
+    caption: str = ""
+
+    def cells(self) -> list[list[Cell]]:
+        return [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in self.rows]
+
+    def column_kinds(self) -> list[Literal["number", "prose", "name"]]:
+        cells = self.cells()
+        return [_column_kind([row[index] for row in cells]) for index in range(len(self.columns))]
+
+    def without_empty_columns(self) -> "Table":
+        """Drop the columns for which no row has anything."""
+        cells = self.cells()
+        kept = [index for index in range(len(self.columns)) if any(row[index].text for row in cells)]
+        return Table([self.columns[i] for i in kept], [[row[i] for i in kept] for row in cells], self.caption)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A matplotlib figure; `name` suggests its file name."""
+
+    name: str
+    figure: "Figure"
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = Text | Bullets | Code | Table | Chart | Section
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+    subtitle: str = ""
+
+
+def walk(blocks: Sequence[Block], depth: int = 1) -> Iterator[tuple[Block, int]]:
+    """Every block in reading order, with its depth."""
+    for block in blocks:
+        yield block, depth
+        if isinstance(block, Section):
+            yield from walk(block.blocks, depth + 1)
+
+
+def _column_kind(cells: list[Cell]) -> Literal["number", "prose", "name"]:
+    if any(len(cell.text) > 40 and cell.text.count(" ") > 3 for cell in cells):
+        return "prose"
+    return "number" if any(cell.value is not None for cell in cells) else "name"

@@ -1,0 +1,86 @@
+"""One HTML file that loads nothing."""
+
+import html
+from importlib.resources import files
+
+from rsbench.report.document import Block, Bullets, Cell, Chart, Code, Document, Section, Table, Text, walk
+from rsbench.report.escape import escape_html, slug
+from rsbench.report.figures import figure_svg
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+
+
+def render_html(document: Document) -> str:
+    blocks = list(enumerate(walk(document.blocks)))
+    links = [
+        f'<a href="#{_anchor(block, number)}">{escape_html(block.title)}</a>'
+        for number, (block, depth) in blocks
+        if isinstance(block, Section) and depth == 1
+    ]
+    lines = [
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<link rel="icon" href="data:,">',  # Or the browser asks for /favicon.ico.
+        f"<title>{escape_html(document.title)}</title>",
+        f"<style>\n{_asset('page.css')}</style>\n</head>\n<body>",
+        f"<header><h1>{escape_html(document.title)}</h1><p>{escape_html(document.subtitle)}</p>",
+        f"<nav>{' '.join(links) if len(links) > 1 else ''}</nav></header>\n<main>",
+        *(_block(block, depth, number) for number, (block, depth) in blocks),
+        f"</main>\n<script>\n{_asset('sort.js')}</script>\n</body>\n</html>\n",
+    ]
+    return "\n".join(lines)
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _anchor(section: Section, number: int) -> str:
+    return f"{slug(section.title)}-{number}"
+
+
+def _block(block: Block, depth: int, number: int) -> str:
+    match block:
+        case Section():
+            tag = f"h{min(depth + 1, 6)}"
+            return f'<{tag} id="{_anchor(block, number)}">{escape_html(block.title)}</{tag}>'
+        case Text():
+            return f'<p class="{block.kind}">{escape_html(block.text)}</p>'
+        case Bullets():
+            return f"<ul>{''.join(f'<li>{escape_html(item)}</li>' for item in block.items)}</ul>"
+        case Code():
+            return f"<pre><code>{html.escape(block.text)}</code></pre>"
+        case Table():
+            return _captioned(_table(block), block.caption)
+        case Chart():
+            svg = figure_svg(block.figure, f"f{number}")
+            described = f'<svg role="img" aria-label="{escape_html(block.name)}"'
+            return _captioned(svg.replace("<svg", described, 1), block.caption)
+
+
+def _captioned(content: str, caption: str) -> str:
+    below = f"<figcaption>{escape_html(caption)}</figcaption>" if caption else ""
+    return f'<figure><div class="scroll">{content}</div>{below}</figure>'
+
+
+def _table(table: Table) -> str:
+    kinds = table.column_kinds()
+    head = "".join(
+        f'<th scope="col" class="{kind}"><button type="button">{escape_html(name)}</button></th>'
+        for name, kind in zip(table.columns, kinds, strict=True)
+    )
+    body = "".join(f"<tr>{''.join(map(_cell, row, kinds))}</tr>\n" for row in table.cells())
+    return f"<table><thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>"
+
+
+def _cell(cell: Cell, kind: str) -> str:
+    text = f"<strong>{escape_html(cell.text)}</strong>" if cell.strong else escape_html(cell.text)
+    if cell.colour:
+        text = f'<i style="background:{escape_html(cell.colour)}"></i>{text}'
+    attributes = "" if kind == "number" else f' class="{kind}"'
+    if cell.value is not None:
+        attributes += f' data-v="{cell.value:.6g}"'
+    if cell.shade is not None:
+        attributes += f' style="background:#0072b2{round(100 * min(max(cell.shade, 0), 1)):02x}"'
+    return f"<td{attributes}>{text}</td>"
