@@ -1,11 +1,17 @@
 """From a SPEC to a solver that is ready to run."""
 
 from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any
 
 from rsbench.errors import InputError, unknown_name
+from rsbench.solvers import user_file
 from rsbench.solvers.protocol import ConfiguredSolver, Solver
-from rsbench.spec import build_options, parse_spec
+from rsbench.solvers.user_function import solver_from_function
+from rsbench.spec import build_options, format_spec, parse_options, parse_spec, require
+
+ENTRY_POINT_GROUP = "rsbench.solvers"
 
 # Each is the SOLVER of its module, which is imported on first use.
 BUILT_IN = {
@@ -14,25 +20,87 @@ BUILT_IN = {
     "krylov": "krylov",
     "eigsh": "eigsh",
     "lobpcg": "lobpcg",
+    "svds": "svds",
+    "propack": "propack",
+    "sklearn": "randomized_svd",
     "dense": "dense",
+    "primme": "primme",
+    "r-irlba": "r.irlba",
+    "r-svds": "r.svds",
+    "r-eigs": "r.eigs",
+    "r-svdr": "r.svdr",
+    "r-partial-eigen": "r.partial_eigen",
 }
 
 
 def solver_names() -> list[str]:
-    """The built-in solvers."""
-    return list(BUILT_IN)
+    """The built-in solvers, then those that installed packages add."""
+    return [*BUILT_IN, *sorted(entry_points(group=ENTRY_POINT_GROUP).names - BUILT_IN.keys())]
+
+
+def split_solver_spec(spec: str) -> tuple[str, dict[str, str]]:
+    """Split a SPEC into its options and its name, which for a user's file is `path.py:function`."""
+    require(isinstance(spec, str), f"A solver is named by a SPEC such as 'eigsh:tol=1e-3', not {spec!r}.")
+    if (parts := user_file.split_spec(spec)) is None:
+        return parse_spec(spec)
+    path, function, listing = parts
+    return f"{path}:{function}", parse_options(listing, spec)
 
 
 def resolve_solver(spec: str, **options: Any) -> ConfiguredSolver:
-    """Find the solver that a SPEC names and check its options; keywords add to those in the SPEC."""
-    name, written = parse_spec(spec)
+    """Find the solver that a SPEC names and check its options; keywords add to those in the SPEC.
+
+    For a user's solver this imports the user's code.
+    """
+    name, written = split_solver_spec(spec)
     if twice := written.keys() & options.keys():
         raise InputError(f"Option {min(twice)!r} is given both in {spec!r} and as a keyword.")
     solver = _find(name)
     return ConfiguredSolver(spec, solver, build_options(solver.options, written | options, name))
 
 
-def _find(name: str) -> Solver:
-    if name not in BUILT_IN:
+def check_solver(spec: str) -> None:
+    """Raise an InputError for what can be found wrong with a SPEC without running any of a user's code."""
+    name, written = split_solver_spec(spec)
+    if name in BUILT_IN:
+        resolve_solver(spec)
+    elif parts := user_file.split_spec(name):
+        user_file.check_source(Path(parts[0]), parts[1], written)
+    elif name not in solver_names():
         raise unknown_name("solver", name, solver_names())
-    return import_module(f"rsbench.solvers.{BUILT_IN[name]}").SOLVER
+
+
+def is_user_solver(spec: str) -> bool:
+    """Whether the SPEC names code from outside rsbench."""
+    return split_solver_spec(spec)[0] not in BUILT_IN
+
+
+def sweep_specs(spec: str) -> list[str]:
+    """The SPEC at each setting of its solver's sweep, from rough to precise; the SPEC alone if there is no sweep."""
+    configured = resolve_solver(spec)
+    if configured.solver.sweep is None:
+        return [spec]
+    knob, settings = configured.solver.sweep
+    name, written = split_solver_spec(spec)
+    spellings = option_spellings(configured.solver, knob)
+    others = {key: value for key, value in written.items() if key not in spellings}
+    return [format_spec(name, others | {knob: setting}) for setting in settings]
+
+
+def option_spellings(solver: Solver, option: str) -> set[str]:
+    """Every key by which a SPEC can set this option."""
+    fields = solver.options.__dataclass_fields__.values()  # type: ignore[attr-defined]
+    spellings = ({field.name, *field.metadata.get("aliases", ())} for field in fields)
+    return next(names for names in spellings if option in names)
+
+
+def _find(name: str) -> Solver:
+    if name in BUILT_IN:
+        return import_module(f"rsbench.solvers.{BUILT_IN[name]}").SOLVER
+    if parts := user_file.split_spec(name):
+        return solver_from_function(name, user_file.load_function(Path(parts[0]), parts[1]))
+    for entry in entry_points(group=ENTRY_POINT_GROUP, name=name):
+        with user_file.importing(entry.value):
+            function = entry.load()
+        return solver_from_function(name, function)
+    raise unknown_name("solver", name, solver_names())
