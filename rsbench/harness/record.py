@@ -38,6 +38,9 @@ class Record:
     seed: int
     threads: int
     blas_threads: int | None = None
+    profiled: bool = True  # False where only accuracy was wanted: the times are cold, and not fit to compare.
+    timeout_seconds: float | None = None
+    memory_limit_bytes: int | None = None
 
     host: str = ""
     hardware: str = ""  # Key into run.json's machines.

@@ -1,0 +1,18 @@
+"""Plans the trials of a study, runs them in isolation, verifies them and stores their records."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rsbench.harness.study import Case, Study
+
+if TYPE_CHECKING:
+    from rsbench.harness.runner import RunSummary
+
+__all__ = ["Case", "Study", "run_study"]
+
+
+def run_study(study: Study, out: Path | str | None = None) -> "RunSummary":
+    """Run the trials that the folder `out` does not hold yet. Without `out`, choose a folder under runs/."""
+    from rsbench.harness.runner import run  # Reading results should not have to load the solvers.
+
+    return run(study, None if out is None else Path(out))
