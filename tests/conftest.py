@@ -10,9 +10,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """Keep the tests out of the user's cache, and the mirror valid in any working folder."""
+    """Keep the tests out of the user's cache and off the network, and the mirror valid in any working folder."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RSBENCH_DATA", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("RSBENCH_OFFLINE", "1")
         if Path(os.environ.get("RSBENCH_MIRROR") or "no mirror").is_dir():
             patch.setenv("RSBENCH_MIRROR", str(Path(os.environ["RSBENCH_MIRROR"]).resolve()))
         yield

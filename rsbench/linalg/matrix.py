@@ -8,10 +8,17 @@ from scipy import sparse
 
 from rsbench.errors import InputError, unknown_name
 from rsbench.graph import Graph
+from rsbench.linalg.operator import Operator
+from rsbench.linalg.plain import PlainOperator
+from rsbench.linalg.sparse_kernels import mirrors_itself
+from rsbench.linalg.sparse_rows import SparseRows
+from rsbench.linalg.tuned import TunedOperator
 from rsbench.spec import require
 
 MatrixKind = Literal["adjacency", "regularized-laplacian"]
 Kernel = Literal["tuned", "scipy"]
+
+_ROUNDING = 1e-12  # Asymmetry of this relative size comes from arithmetic, as in D @ A @ D.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +45,16 @@ class GraphMatrix:
 
     def to_scipy(self) -> sparse.csr_array:
         """The matrix with its values written out. It shares arrays with the graph: do not change it."""
-        adjacency, scales = self.adjacency, self.node_scales()
-        if scales is None:
-            return adjacency
-        values = np.repeat(scales, np.diff(adjacency.indptr))
-        values *= scales[adjacency.indices]
-        if self.weighted:
-            values *= adjacency.data
-        return sparse.csr_array((values, adjacency.indices, adjacency.indptr), shape=adjacency.shape)
+        return self.adjacency if self.kind == "adjacency" else self.rows().to_scipy()
+
+    def rows(self) -> SparseRows:
+        """The matrix as the kernels read it: with no values but a weighted graph's own."""
+        values = self.adjacency.data if self.weighted else None
+        return SparseRows(self.adjacency.indptr, self.adjacency.indices, values, self.node_scales())
+
+    def operator(self, kernel: Kernel) -> Operator:
+        """The operator on either kernel; the tuned one starts in float32."""
+        return TunedOperator(self.rows()) if kernel == "tuned" else PlainOperator(self.to_scipy())
 
     def apply(self, vectors: np.ndarray) -> np.ndarray:
         """Multiply an n x k block in float64 with plain scipy: the product that results are verified by."""
@@ -74,13 +83,31 @@ def _canonical_csr(source: Any) -> sparse.csr_array:
     require(len(shape) == 2 and shape[0] == shape[1] > 0, f"The matrix must be square and not empty, not {shape}.")
     require(source.dtype.kind in "biuf", f"The matrix must hold real numbers, not {source.dtype}.")
     matrix = sparse.csr_array(source, dtype=np.float64)
+    if not _well_formed(matrix):
+        raise InputError("The sparse matrix is malformed: its indices point outside it.")
     if not matrix.has_canonical_format or not matrix.data.all():
         matrix = matrix.copy()
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
+    if not all(array.flags.c_contiguous for array in (matrix.indptr, matrix.indices, matrix.data)):
+        matrix = matrix.copy()
     return matrix
 
 
+def _well_formed(matrix: sparse.csr_array) -> bool:
+    """The kernels check no bounds, and scipy builds a matrix from raw arrays without checking them either."""
+    inside = not matrix.nnz or 0 <= matrix.indices.min() <= matrix.indices.max() < matrix.shape[0]
+    return bool(inside and (np.diff(matrix.indptr) >= 0).all())
+
+
 def _require_symmetric(matrix: sparse.csr_array) -> None:
-    difference = abs(matrix - matrix.T)
-    require(not difference.nnz or difference.max() <= 1e-10 * abs(matrix).max(), "The matrix is not symmetric.")
+    if mirrors_itself(matrix.indptr, matrix.indices, matrix.data):
+        return
+    difference = abs(matrix - matrix.T).tocoo()
+    worst = difference.data.argmax()
+    row, column = difference.row[worst], difference.col[worst]
+    require(
+        difference.data[worst] <= _ROUNDING * abs(matrix).max(),
+        f"The matrix is not symmetric: entry ({row}, {column}) is {matrix[row, column]:.12g} and ({column}, {row}) is "
+        f"{matrix[column, row]:.12g}. For a directed graph, pass A + A.T.",
+    )

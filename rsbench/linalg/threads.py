@@ -16,6 +16,9 @@ import numpy as np
 
 from rsbench.spec import require
 
+_CHUNK_WORK = 1 << 17  # Elements: enough to repay waking a thread.
+_MOST_CHUNKS = 64
+
 _limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
@@ -44,6 +47,13 @@ def thread_limit(threads: int | None) -> Iterator[None]:
 def _pool(process_id: int, helpers: int) -> ThreadPoolExecutor:
     # Keyed by process, since a forked child inherits a pool without its threads.
     return ThreadPoolExecutor(helpers, thread_name_prefix="rsbench")
+
+
+def split_evenly(length: int, multiple: int = 1, cost: int = 1) -> np.ndarray:
+    """Boundaries, at multiples of `multiple`, of equal chunks of a range whose items each take `cost` to handle."""
+    units = -(-length // multiple)
+    chunks = max(1, min(length * cost // _CHUNK_WORK, _MOST_CHUNKS, units))
+    return np.minimum(np.arange(chunks + 1) * units // chunks * multiple, length)
 
 
 def run_chunks(kernel: Callable[..., None], chunks: int, *arguments: Any) -> None:

@@ -1,0 +1,139 @@
+"""A randomized block Krylov method that stops at a given residual."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsbench.linalg.eigenpairs import Eigenpairs, Which
+from rsbench.linalg.lanczos import BlockLanczos, RitzEstimates
+from rsbench.linalg.matrix import GraphMatrix, Kernel
+from rsbench.linalg.operator import Operator
+from rsbench.linalg.orthonormal import draw_block, orthonormalize, project, ritz_pairs
+from rsbench.solvers.protocol import Solver
+from rsbench.spec import require
+
+logger = logging.getLogger(__name__)
+
+_ROUNDING = 32  # Residuals reach this many rounding errors of the matrix norm, and no less.
+_CLOSE = 8  # Ritz values within this many tolerances may be copies of one eigenvalue.
+
+
+@dataclass(frozen=True)
+class KrylovOptions:
+    tol: float = 1e-3
+    block: int | None = None
+    basis: int | None = None
+    maxiter: int = 10_000
+    kernel: Kernel = "tuned"
+
+    def __post_init__(self) -> None:
+        require(0 < self.tol < 1, f"The tolerance tol must lie between 0 and 1, not {self.tol}.")
+        require(self.maxiter >= 1, f"maxiter must be at least 1, not {self.maxiter}.")
+        if self.block is not None:
+            require(self.block >= 2 and self.block.bit_count() == 1, f"block must be 2, 4, 8, ..., not {self.block}.")
+
+
+def block_krylov(
+    operator: Operator, rank: int, which: Which, options: KrylovOptions, rng: np.random.Generator
+) -> Eigenpairs:
+    width = options.block or _block_width(operator, rank)
+    if options.tol < 4 * _ROUNDING * np.finfo(np.float32).eps:
+        operator = operator.in_double_precision()
+    while True:
+        capacity = _capacity(rank, width, options.basis)
+        if capacity + width > operator.size:
+            return _whole_space(operator.in_double_precision(), rank, which, rng)
+        lanczos = BlockLanczos(operator, width, capacity, rng)
+        estimates = _iterate(lanczos, rank, which, options)
+        if (
+            operator.dtype == np.float32
+            and _noise(operator, estimates) > options.tol * abs(estimates.values[:rank]).min()
+        ):
+            operator = operator.in_double_precision()
+        elif _may_lack_copies(operator, estimates, rank, which, width, options.tol):
+            width *= 2 if 2 * width >= rank else 4
+        else:
+            vectors = operator.export(lanczos.basis[: lanczos.filled], estimates.coordinates[:, :rank])
+            return Eigenpairs(estimates.values[:rank], vectors)
+        del lanczos  # Free this basis before the next is made.
+
+
+def _block_width(operator: Operator, rank: int) -> int:
+    return 2 if rank < 4 else 4 if rank < 16 else 8
+
+
+def _capacity(rank: int, width: int, wanted: int | None) -> int:
+    columns = max(wanted or 2 * rank + 10 * width, rank + 4 * width)
+    return -(-columns // width) * width
+
+
+def _iterate(lanczos: BlockLanczos, rank: int, which: Which, options: KrylovOptions) -> RitzEstimates:
+    width = lanczos.width
+    keep = -(-(rank + (lanczos.capacity - rank) // 4) // width) * width
+    steps = 0
+    while True:
+        lanczos.extend()
+        steps += 1
+        if lanczos.filled <= rank:
+            continue
+        estimates = lanczos.estimates(which)
+        if _converged(lanczos.operator, estimates, rank, which, options.tol):
+            return estimates
+        if steps >= options.maxiter:
+            logger.warning("krylov stopped at maxiter=%d, short of tol=%g.", options.maxiter, options.tol)
+            return estimates
+        if lanczos.filled == lanczos.capacity:
+            lanczos.restart(estimates, keep)
+
+
+def _noise(operator: Operator, estimates: RitzEstimates) -> float:
+    return float(_ROUNDING * np.finfo(operator.dtype).eps * np.abs(estimates.values).max())
+
+
+def _converged(operator: Operator, estimates: RitzEstimates, rank: int, which: Which, tol: float) -> bool:
+    values, residuals = estimates.values, estimates.residuals
+    noise = _noise(operator, estimates)
+    allowed = np.maximum(tol * np.abs(values[:rank]) - noise / 4, noise / 4)
+    if (residuals[:rank] > allowed).any():
+        return False
+    # The next value in line, at each end that counts, must have no prospect of overtaking the last wanted one.
+    scores = values if which == "LA" else np.abs(values)
+    rivals = [rank] if which == "LA" else [rank + values[rank:].argmax(), rank + values[rank:].argmin()]
+    return bool((scores[rivals] + residuals[rivals] <= scores[rank - 1] + allowed[-1]).all())
+
+
+def _may_lack_copies(
+    operator: Operator, estimates: RitzEstimates, rank: int, which: Which, width: int, tol: float
+) -> bool:
+    """A random block finds as many copies of an eigenvalue as it has columns, so that many may not be all."""
+    values = estimates.values[:rank]
+    margins = np.maximum(tol * np.abs(values), _noise(operator, estimates))
+    copies = (np.abs(values[:, None] - values) <= _CLOSE * margins[:, None]).sum(axis=1)
+    scores = values if which == "LA" else np.abs(values)
+    would_displace_last = scores > scores[-1] + margins
+    return width < rank and bool((would_displace_last & (copies >= width)).any())
+
+
+def _whole_space(operator: Operator, rank: int, which: Which, rng: np.random.Generator) -> Eigenpairs:
+    """For a matrix no larger than the basis would be."""
+    basis = draw_block(operator, operator.size, "uniform", rng)
+    orthonormalize(operator, basis, rng)
+    return ritz_pairs(operator, basis, project(operator, basis, operator.allocate(len(basis))), rank, which)
+
+
+def _solve(
+    matrix: GraphMatrix, rank: int, which: Which, options: KrylovOptions, rng: np.random.Generator
+) -> Eigenpairs:
+    return block_krylov(matrix.operator(options.kernel), rank, which, options, rng)
+
+
+SOLVER = Solver(
+    name="krylov",
+    summary="Randomized block Lanczos with thick restarts; stops at its tolerance",
+    function=_solve,
+    options=KrylovOptions,
+    origin="rsbench",
+    tolerance="eigenvalue",
+    sweep=("tol", (1e-1, 1e-2, 1e-3, 1e-4, 1e-6)),
+)
