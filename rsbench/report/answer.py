@@ -1,0 +1,143 @@
+"""Which solver to use at which accuracy, by what margin, and what that verdict does not show."""
+
+from dataclasses import dataclass
+from statistics import median
+
+from rsbench.report import units
+from rsbench.report.noise import clearly_differ
+from rsbench.report.summary import CaseSummary, SolverSummary
+from rsbench.report.tradeoffs import Target, contenders, families, kmeans_unstable, targets
+
+_OVERSHOOT = 100  # A residual this many times below a target was paid for in time.
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`winners` holds the fastest solver and those within noise of it; `beaten` the others that reach the target."""
+
+    target: Target
+    winners: list[SolverSummary]
+    beaten: list[SolverSummary]
+
+    @property
+    def choice(self) -> str:
+        names = listed([solver.spec for solver in self.winners])
+        return f"tie: {names}" if len(self.winners) > 1 else names or "not reached"
+
+    @property
+    def margin(self) -> str:
+        """Against the next solver and, where that is not one, against the fastest stock peer."""
+        if not self.beaten:
+            return {0: "", 1: "no other solver gets there"}.get(len(self.winners), "within noise of each other")
+        margin = f"{self._lead_over(self.beaten[0])} as fast as {self.beaten[0].spec}"
+        peer = next((solver for solver in self.winners + self.beaten if solver.stock), None)
+        if peer in self.beaten[1:]:
+            margin += f" and {self._lead_over(peer)} as fast as {peer.spec}, the best stock peer"
+        return margin
+
+    def _lead_over(self, other: SolverSummary) -> str:
+        return units.ratio(other.time / self.winners[0].time)
+
+
+def verdicts(case: CaseSummary) -> list[Verdict]:
+    found = []
+    for target in targets(case) if case.key.profiled else []:
+        ranked = contenders(case, target)
+        beaten = [solver for solver in ranked[1:] if clearly_differ(ranked[0].seconds, solver.seconds)]
+        found.append(Verdict(target, [solver for solver in ranked if solver not in beaten], beaten))
+    return found
+
+
+def conclusions(case: CaseSummary) -> list[str]:
+    """One sentence for each distinct choice, from rough to precise."""
+    if not any(solver.valid for solver in case.solvers):
+        return ["No solver can be recommended: none finished all its trials correctly."]
+    if not case.key.profiled:
+        return ["No solver is recommended: this run measured accuracy, and its times are cold and not fit to compare."]
+    by_choice: dict[str, list[Verdict]] = {}
+    for verdict in verdicts(case):
+        if verdict.winners:
+            by_choice.setdefault(verdict.choice, []).append(verdict)
+    return [_sentence(group, case) for group in by_choice.values()] or ["No solver reached any accuracy target."]
+
+
+def caveats(case: CaseSummary) -> list[str]:
+    """What a reader must know before trusting the conclusions."""
+    found = [_degenerate_split(case), _unstable_clusters(case), _one_repeat(case), _overshoot(case)]
+    if case.fact("subspace_unique") is False:
+        found.append("The last eigenvalue is repeated past the rank, so the subspace and its clusters are not unique.")
+    if faulty := [f"{solver.spec}, {solver.status}" for solver in case.solvers if not solver.valid]:
+        found.append(f"Left out of the ranking: {'; '.join(faulty)}.")
+    return list(filter(None, found))
+
+
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def _sentence(group: list[Verdict], case: CaseSummary) -> str:
+    """Where one choice serves several targets, the smallest of its margins is given."""
+    verdict = min(group, key=lambda each: each.beaten[0].time if each.beaten else float("inf"))
+    residuals = [each.target.label for each in group if each.target.field == "residual"]
+    needs = [each.target.label for each in group if each.target.field != "residual"]
+    need = " or ".join(needs + [label.removeprefix("residual ≤ ") if n else label for n, label in enumerate(residuals)])
+    timed = listed([f"{solver.spec} ({units.seconds(solver.time)})" for solver in verdict.winners])
+    if len(verdict.winners) > 1:
+        text = f"For {need}, {timed} tie within noise" + (
+            f"; the first is {verdict.margin}." if verdict.beaten else "."
+        )
+    else:
+        text = f"For {need}, use {timed}: {verdict.margin}."
+    ours_ran = any(solver.origin == "rsbench" for solver in case.solvers)
+    if ours_ran and all(solver.origin == "peer" for solver in verdict.winners):
+        stock = any(solver.stock for solver in verdict.winners)
+        text += " A peer wins here." if stock else " A peer's algorithm wins here, on rsbench's kernel."
+    return text
+
+
+def _degenerate_split(case: CaseSummary) -> str:
+    flagged = [solver for solver in case.solvers if solver.degenerate]
+    if not flagged:
+        return ""
+    everyone = len(flagged) == sum(bool(solver.cluster_sizes) for solver in case.solvers)
+    who = "" if everyone else f" with {listed([n for n, members in families(case).items() if {*members} & {*flagged}])}"
+    share = min(solver.largest_share or 0 for solver in flagged)
+    advice = " Try --matrix regularized-laplacian --spherical." if case.key.matrix == "adjacency" else ""
+    return (
+        f"Degenerate split{who}: one cluster holds at least {int(1000 * share) / 10}% of the nodes. "
+        f"Even an ARI of 1 on such a split says little.{advice}"
+    )
+
+
+def _unstable_clusters(case: CaseSummary) -> str:
+    if not kmeans_unstable(case):
+        return ""
+    floors = case.noise_floors()
+    return (
+        f"k-means is unstable here: under another seed the reference agrees with itself at ARI "
+        f"{units.score(median(floors))} (lowest {units.score(min(floors))}). The shared-start ARI leaves that out."
+    )
+
+
+def _one_repeat(case: CaseSummary) -> str:
+    once = any(solver.valid and len(solver.seconds) == 1 for solver in case.solvers)
+    return "With one repeat the noise is unknown, so a margin may be chance. Use --repeats 5." if once else ""
+
+
+def _overshoot(case: CaseSummary) -> str:
+    """A rival that only ran at a needlessly tight setting makes the winner look better than it is."""
+    unswept = [members[0] for members in families(case).values() if len(members) == 1]
+    handicapped = {
+        solver.spec: None
+        for verdict in verdicts(case)
+        for solver in verdict.beaten
+        if solver in unswept
+        and solver.trials[0].get("knob")
+        and (solver.median("residual") or 0) * _OVERSHOOT <= (verdict.winners[0].median("residual") or 0)
+    }
+    if not handicapped:
+        return ""
+    return (
+        f"{listed(list(handicapped))} ran at one setting, far more precise than the winner's, so these margins are "
+        "not at equal accuracy. --sweep gives every solver its best setting."
+    )

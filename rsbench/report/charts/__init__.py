@@ -1,0 +1,1 @@
+"""The charts of a report. Each function returns a matplotlib figure."""

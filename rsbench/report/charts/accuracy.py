@@ -1,0 +1,79 @@
+"""Time against accuracy, and the spectrum."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rsbench.report.charts.marks import Looks, add_legend, solver_style
+from rsbench.report.figures import log_scale, new_figure
+from rsbench.report.style import INK, MUTED, chart_style
+from rsbench.report.summary import CaseSummary, SolverSummary
+from rsbench.report.tradeoffs import families, pareto_front
+
+_SMALLEST_ERROR = 1e-16  # Zero has no place on a logarithmic axis.
+_FRONT: dict[str, Any] = {"color": "#f2e3a0", "linewidth": 6, "marker": "o", "markersize": 13, "markeredgewidth": 0}
+_FAULTY: dict[str, Any] = {"color": MUTED, "marker": "x", "linestyle": "none"}
+
+
+@chart_style()
+def tradeoff_chart(case: CaseSummary, looks: Looks) -> Figure:
+    labels = {"residual": "residual (lower is better)", "ari_reference": "ARI against the reference (higher is better)"}
+    fields = [field for field in labels if any(_placed(solver, field) for solver in case.solvers)]
+    figure, panels = new_figure(3.3, columns=len(fields))
+    for axes, field in zip(panels, fields, strict=True):
+        _draw_tradeoff(axes, case, field, looks)
+        axes.set(xlabel="solve time (s)", ylabel=labels[field])
+    drawn = {name: members[0] for name, members in families(case).items() if members[0].seconds}
+    legend = {name: solver_style(solver, looks) for name, solver in drawn.items()}
+    if any(solver.seconds and not solver.valid for solver in case.solvers):
+        legend["had a faulty trial"] = _FAULTY
+    add_legend(figure, {**legend, "Pareto front": _FRONT})
+    return figure
+
+
+@chart_style()
+def scree_chart(eigenvalues: list[float], rank: int) -> Figure:
+    figure, (axes,) = new_figure(2.4)
+    numbers = range(1, len(eigenvalues) + 1)
+    axes.plot(numbers, eigenvalues, color=MUTED, linewidth=1, marker="o", markerfacecolor="white", markersize=4.5)
+    axes.plot(numbers[:rank], eigenvalues[:rank], color=INK, linestyle="none", marker="o", markersize=4.5)
+    axes.axvline(rank + 0.5, color=MUTED, linestyle=":", linewidth=1)
+    axes.annotate(f" rank {rank}", (rank + 0.5, 0.93), xycoords=("data", "axes fraction"))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set(xlabel="position in the spectrum", ylabel="eigenvalue", xlim=(0.5, len(eigenvalues) + 1))
+    return figure
+
+
+def _placed(solver: SolverSummary, field: str) -> bool:
+    return bool(solver.seconds and solver.values(field))
+
+
+def _points(solvers: list[SolverSummary], field: str) -> tuple[list[float], list[float]]:
+    values = [solver.median(field) or 0.0 for solver in solvers]
+    return [solver.time for solver in solvers], [max(v, _SMALLEST_ERROR) if field == "residual" else v for v in values]
+
+
+def _draw_tradeoff(axes: Axes, case: CaseSummary, field: str, looks: Looks) -> None:
+    times, values = _points(pareto_front(case, field), field)
+    axes.plot(times, values, drawstyle="steps-post", **_FRONT)
+    for members in families(case).values():
+        placed = sorted((solver for solver in members if _placed(solver, field)), key=_knob_setting)
+        style = solver_style(members[0], looks)
+        axes.plot(*_points([solver for solver in placed if solver.valid], field), linewidth=1, **style)
+        faulty = [solver for solver in placed if not solver.valid]
+        axes.plot(*_points(faulty, field), **{**_FAULTY, "color": style["color"]})
+    axes.margins(0.08)
+    log_scale(axes, "x")
+    if field == "residual":
+        log_scale(axes, "y")
+    else:
+        lowest = min(_points([solver for solver in case.solvers if _placed(solver, field)], field)[1])
+        span = max(1 - lowest, 0.05)  # Or differences in the fifth decimal would fill the panel.
+        axes.set_ylim(1 - 1.08 * span, 1 + 0.08 * span)
+
+
+def _knob_setting(solver: SolverSummary) -> float:
+    setting = solver.options.get(solver.trials[0].get("knob") or "")
+    return setting if isinstance(setting, int | float) else solver.time

@@ -1,0 +1,151 @@
+"""Each benchmark's values over commits, and the steps in them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from statistics import median
+
+from asv.step_detect import detect_steps
+
+from rsbench.report.asv_results import AsvResult
+from rsbench.report.noise import clearly_differ
+from rsbench.report.summary import CaseKey, CaseSummary
+
+RATIO_UNITS = ("seconds", "bytes")
+SMALLEST_STEP = 1.1
+SMALLEST_BYTES = 1e6  # Resident memory moves by about this much on its own.
+ACCURACY_STEP = 0.01
+
+
+@dataclass(frozen=True)
+class Point:
+    """One commit's result. A point without a value failed."""
+
+    commit: str
+    value: float | None
+    samples: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """The level changed between the commits `last_before` and `commit`. Lower is better."""
+
+    last_before: str
+    commit: str
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Series:
+    """One line: a solver (or other variant) on one subject, such as a dataset."""
+
+    subject: str
+    variant: str
+    unit: str
+    points: list[Point]
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """asv's step detection, less the steps that are too small or within the repeats' noise."""
+        points = [point for point in self.points if point.value is not None]
+        if len(points) < 2:
+            return []
+        levels = [points[left:right] for left, right, *_ in detect_steps([point.value for point in points])]
+        if len(points) == 2:  # Too few for a fit: the repeats alone decide.
+            levels = [points[:1], points[1:]]
+        return [
+            Step(before[-1].commit, after[0].commit, _level(before), _level(after))
+            for before, after in pairwise(levels)
+            if self._is_step(before, after)
+        ]
+
+    def _is_step(self, before: list[Point], after: list[Point]) -> bool:
+        low, high = sorted([_level(before), _level(after)])
+        if self.unit not in RATIO_UNITS:
+            return high - low >= ACCURACY_STEP or (high > 1e-6 and 0 < 10 * low < high)
+        if high < SMALLEST_STEP * low or (self.unit == "bytes" and high - low < SMALLEST_BYTES):
+            return False
+        return clearly_differ(_samples(before), _samples(after))
+
+
+@dataclass(frozen=True)
+class History:
+    """One benchmark in one setting. `commits` are oldest first, and are the x axis of all its series."""
+
+    benchmark: str
+    setting: str
+    unit: str
+    commits: list[str]
+    series: list[Series]
+
+
+def asv_histories(results: list[AsvResult]) -> list[History]:
+    """Another machine, environment or benchmark version starts another history."""
+    grouped: dict[tuple[str, str, str], list[AsvResult]] = defaultdict(list)
+    for result in sorted(results, key=lambda result: result.date):
+        if result.status != "skipped":
+            setting = ", ".join([result.machine.get("machine", ""), result.environment])
+            facts = repr((result.version, sorted(result.machine.items()), sorted(result.variables.items())))
+            grouped[result.benchmark, setting, facts].append(result)
+    return [_asv_history(name, setting, grouped[name, setting, facts]) for name, setting, facts in sorted(grouped)]
+
+
+def _asv_history(benchmark: str, setting: str, results: list[AsvResult]) -> History:
+    lines: dict[tuple[str, str], dict[str, Point]] = defaultdict(dict)
+    for result in results:
+        params = dict(result.params)
+        variant = params.pop("solver", None)
+        rest = ", ".join(_describe_param(*param) for param in params.items())
+        line = (rest, variant) if variant else ("", rest)
+        lines[line][_short(result.commit)] = Point(_short(result.commit), result.value, result.samples)
+    series = [Series(*line, results[0].unit, list(points.values())) for line, points in lines.items()]
+    commits = list(dict.fromkeys(_short(result.commit) for result in results))
+    return History(benchmark, setting, results[0].unit, commits, series)
+
+
+def _describe_param(name: str, value: str) -> str:
+    if name != "dataset":
+        return f"{name}={value}"
+    return f"{value} (synthetic)" if value.partition(":")[0] in ("sbm", "dcsbm") else value
+
+
+def case_histories(cases: list[CaseSummary]) -> list[History]:
+    """For each case that ran under several versions of the code, in the order in which they ran."""
+    grouped: dict[CaseKey, list[CaseSummary]] = defaultdict(list)
+    for case in sorted(cases, key=lambda case: case.finished):
+        grouped[case.key.across_code()].append(case)
+    measures = [
+        ("Solve time", "solve_seconds", "seconds"),
+        ("Peak memory", "peak_memory_bytes", "bytes"),
+        ("Residual", "residual", "residual"),
+    ]
+    return [_case_history(each, *measure) for each in grouped.values() if len(each) > 1 for measure in measures]
+
+
+def _case_history(versions: list[CaseSummary], title: str, field: str, unit: str) -> History:
+    commits = [_short(case.fact("commit") or case.key.code_hash) for case in versions]
+    commits = [f"{name} ({n + 1})" if commits.count(name) > 1 else name for n, name in enumerate(commits)]
+    lines: dict[str, list[Point]] = defaultdict(list)
+    for commit, case in zip(commits, versions, strict=True):
+        for solver in case.solvers:
+            if solver.trials[0]["status"] != "unavailable":
+                value = solver.median(field) if solver.valid else None
+                lines[solver.spec].append(Point(commit, value, tuple(solver.values(field))))
+    key = versions[0].key
+    subject = f"{versions[0].graph_name}, {key.matrix}, rank {key.rank}"
+    series = [Series(subject, spec, unit, points) for spec, points in lines.items()]
+    return History(title, f"machine {key.hardware}, threads={key.threads}", unit, commits, series)
+
+
+def _short(commit: str) -> str:
+    return commit[:8]
+
+
+def _level(points: list[Point]) -> float:
+    return median(point.value for point in points if point.value is not None)
+
+
+def _samples(points: list[Point]) -> list[float]:
+    return [sample for point in points for sample in point.samples or [point.value] if sample] or [0.0]

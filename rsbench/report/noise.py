@@ -1,0 +1,28 @@
+"""When two sets of times count as different."""
+
+import warnings
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+from scipy import stats
+
+SMALLEST_MARGIN = 1.05
+SIGNIFICANCE = 0.05
+
+
+def clearly_differ(first: Sequence[float], second: Sequence[float]) -> bool:
+    """The medians are over 5% apart and, where there are repeats, a test says that this is not noise.
+
+    A rank test shrugs off an outlier but needs four repeats; Welch's test on the logarithms works from two.
+    Either may find the difference, so each gets half of the significance level.
+    """
+    low, high = sorted([median(first), median(second)])
+    if high <= SMALLEST_MARGIN * low:
+        return False
+    if min(len(first), len(second)) < 2 or low <= 0:
+        return True
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # Identical repeats have no variance.
+        welch = stats.ttest_ind(np.log(first), np.log(second), equal_var=False).pvalue
+    return bool(welch < SIGNIFICANCE / 2 or stats.mannwhitneyu(first, second).pvalue < SIGNIFICANCE / 2)

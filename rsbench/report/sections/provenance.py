@@ -1,0 +1,109 @@
+"""What went wrong, how the figures were made, and how to make them again."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from rsbench.report import units
+from rsbench.report.asv_results import AsvResult
+from rsbench.report.document import Block, Bullets, Cell, Code, Section, Table, Text
+from rsbench.report.runs import Run
+from rsbench.report.summary import CaseSummary
+
+_LONGEST_REASON = 400
+_METHOD = (
+    "Solve time runs from the loaded graph to the eigenvectors, and includes every conversion and sampling step. "
+    "Loading, verification and k-means are outside it.",
+    "Peak memory is the solve's peak resident memory above the process with the graph loaded. 1 MB is 1,000,000 bytes.",
+    "The residual is the largest ‖Av − λv‖ / |λ| on the original matrix. The subspace error is the sine of the largest "
+    "angle to a checked reference solution. ARI is the adjusted Rand index.",
+    "A solver reaches a target only if every repeat does. One with an inaccurate or failed trial has no speed-up and "
+    "never wins.",
+    "Two times tie unless their medians are over 5% apart and either Welch's test on the logarithms or the "
+    "Mann-Whitney test gives p < 0.025.",
+    "Trials are compared only on the same graph, problem, thread count, hardware and code. A peer is a solver from "
+    "another project; a stock peer runs without rsbench's kernel.",
+)
+
+
+def faults_section(cases: list[CaseSummary], runs: list[Run]) -> Section:
+    faults = Counter(
+        (case.title, trial["solver"], trial["status"], _shortened(trial.get("message") or "No reason was recorded."))
+        for case in cases
+        for trial in case.trials
+        if trial["status"] != "ok"
+    )
+    for run in runs:
+        for (dataset, solver), count in run.missing.items():
+            faults[dataset, solver, "missing", "Planned but not recorded: the run stopped, or is still going."] += count
+    rows: list[list[Cell | str]] = [
+        [title, solver, status, units.number_cell(count, units.count), reason]
+        for (title, solver, status, reason), count in faults.items()
+    ]
+    total = units.counted(sum(len(case.trials) for case in cases), "trial")
+    body = Table(["Case", "Solver", "Status", "Trials", "Reason"], rows) if rows else Text(f"None, out of {total}.")
+    return Section("Failed and missing trials", [body])
+
+
+def provenance_section(runs: list[Run], benchmarks: Sequence[AsvResult] = ()) -> Section:
+    blocks: list[Block] = [Bullets(_METHOD)] if runs else []
+    for run in runs:
+        facts = [[name, value] for name, value in _run_facts(run) if value]
+        details: list[Block] = [Table(["Fact", "Value"], facts)] if facts else []
+        command = run.provenance.get("command")
+        details += [Text("To repeat it:"), Code(command)] if command else [Text("Its command was not recorded.")]
+        blocks.append(Section(f"Run: {run.name}", details))
+    if benchmarks:
+        blocks.append(_asv_section(benchmarks))
+    return Section("Method and provenance", blocks)
+
+
+def _shortened(reason: str) -> str:
+    half = _LONGEST_REASON // 2
+    return reason if len(reason) <= _LONGEST_REASON else f"{reason[:half]} … {reason[-half:]}"
+
+
+def _run_facts(run: Run) -> list[tuple[str, str]]:
+    facts = run.provenance
+    commit = (facts.get("commit") or "")[:12] + (", with uncommitted changes" if facts.get("dirty") else "")
+    return [
+        ("Started", facts.get("created", "")),
+        ("rsbench", facts.get("version", "")),
+        ("Commit", commit.removeprefix(", ")),
+        ("Code hash", facts.get("code_hash", "")[:16]),
+        *(fact for key, machine in facts.get("machines", {}).items() for fact in _machine_facts(key, machine)),
+        ("Packages", ", ".join(f"{name} {version}" for name, version in facts.get("packages", {}).items() if version)),
+        *(("Graph hash", f"{str(digest)[:16]} for {name}") for name, digest in facts.get("graphs", {}).items()),
+    ]
+
+
+def _machine_facts(key: str, machine: dict[str, Any]) -> list[tuple[str, str]]:
+    memory, bandwidth = machine.get("memory_bytes"), machine.get("bandwidth_bytes_per_second")
+    parts = [
+        machine.get("cpu"),
+        machine.get("cores") and units.counted(machine["cores"], "core"),
+        memory and f"{units.size(memory)} of memory",
+        bandwidth and f"{units.size(bandwidth)}/s memory bandwidth",
+    ]
+    return [
+        (f"Machine {key}", ", ".join(filter(None, parts))),
+        ("System", machine.get("system", "")),
+        ("Python", machine.get("python", "")),
+        ("Thread pools", "; ".join(map(_describe_pool, machine.get("thread_pools", ())))),
+    ]
+
+
+def _describe_pool(pool: dict[str, Any] | str) -> str:
+    if isinstance(pool, str):
+        return pool
+    return " ".join(str(pool[key]) for key in ("internal_api", "version", "architecture") if pool.get(key))
+
+
+def _asv_section(benchmarks: Sequence[AsvResult]) -> Section:
+    settings = {
+        result.environment + repr(result.machine): {**result.machine, **result.variables} for result in benchmarks
+    }
+    tables = [Table(["Fact", "Value"], [list(fact) for fact in facts.items()]) for facts in settings.values()]
+    commits = dict.fromkeys(result.commit[:12] for result in benchmarks)
+    command = f"printf '%s\\n' {' '.join(commits)} > commits.txt\nasv run --record-samples HASHFILE:commits.txt"
+    return Section("asv", [*tables, Text("To measure the same commits again:"), Code(command)])

@@ -1,0 +1,87 @@
+import json
+from dataclasses import asdict
+from itertools import count
+
+import pytest
+
+from rsbench.harness.record import Record
+from rsbench.report.runs import Run
+from rsbench.report.summary import summarise
+from rsbench.spec import parse_spec
+
+OURS = {"projection": "q", "sampling": "p", "krylov": "tol"}
+
+
+def make_trials(spec, seconds, **fields):
+    """Made-up records of one solver: one for each of the given times."""
+    name, options = parse_spec(spec)
+    kernel = options.pop("kernel", "tuned" if name in OURS else "scipy")
+    shared = {
+        **{"dataset": "graph", "graph_hash": "g", "rank": 2, "clusters": 2, "threads": 2, "nodes": 100, "edges": 400},
+        **{"solver": spec, "solver_name": name, "origin": "rsbench" if name in OURS else "peer", "kernel": kernel},
+        **{"options": {**{key: float(value) for key, value in options.items()}, "kernel": kernel}},
+        **{"knob": OURS.get(name, "tol"), "hardware": "box", "code_hash": "code", "finished": "2026-01-01T00:00:00"},
+        **{"status": "ok", "peak_memory_bytes": 5_000_000, "residual": 1e-4, "cluster_sizes": [60, 40]},
+        **{"ari_reference": 1.0, "ari_shared_start": 1.0, "ari_noise_floor": 1.0},
+        **fields,
+    }
+    return [
+        asdict(Record(trial=f"{spec} {fields} {repeat}", repeat=repeat, seed=repeat, solve_seconds=time, **shared))
+        for repeat, time in enumerate(seconds)
+    ]
+
+
+@pytest.fixture(scope="session")
+def trials():
+    return make_trials
+
+
+@pytest.fixture(scope="session")
+def steady():
+    """Five repeats within 2% of the given time."""
+    return lambda spec, time, **fields: make_trials(spec, [time * (1 + n / 100) for n in range(-2, 3)], **fields)
+
+
+@pytest.fixture(scope="session")
+def cases_of():
+    return lambda records: summarise([Run("run", records, {}, {})])
+
+
+@pytest.fixture(scope="session")
+def results_folder(tmp_path_factory):
+    """Write records, and any provenance, to a new folder."""
+
+    def write(records, **provenance):
+        folder = tmp_path_factory.mktemp("run")
+        (folder / "results.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+        (folder / "run.json").write_text(json.dumps({"schema": 1, **provenance}))
+        return folder
+
+    return write
+
+
+@pytest.fixture
+def asv_folder(tmp_path):
+    """Have asv itself store `suite.time_solve` for two solvers: each commit is a pair of sample lists or results."""
+    from asv import util
+    from asv.results import Results
+    from asv.runner import BenchmarkResult
+
+    root, numbers = tmp_path / "results", count(1)
+    params = [["'projection'", "'eigsh'"], ["'sbm'"]]
+    benchmark = {"name": "suite.time_solve", "params": params, "param_names": ["solver", "dataset"], "unit": "seconds"}
+
+    def write(commits, version="1", machine="box"):
+        util.write_json(str(root / machine / "machine.json"), {"machine": machine}, 1)
+        util.write_json(str(root / "benchmarks.json"), {benchmark["name"]: benchmark}, 2)
+        for pair, number in zip(commits, numbers, strict=False):
+            # Hashes fall as dates rise, so that file order is not commit order.
+            stored = Results({"machine": machine}, {}, f"{100 - number:02}" * 20, number * 1000, "3.11", "env", {})
+            samples = [entry if isinstance(entry, list) else None for entry in pair]
+            values = [entry[0] if isinstance(entry, list) else entry for entry in pair]
+            result = BenchmarkResult(values, samples, [1 if each else None for each in samples], 0, "", None)
+            stored.add_result({**benchmark, "version": version}, result, record_samples=True)
+            stored.save(str(root))
+        return root
+
+    return write
