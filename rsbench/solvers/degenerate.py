@@ -7,23 +7,23 @@ import numpy as np
 
 from rsbench.linalg.eigenpairs import Eigenpairs, Which
 from rsbench.linalg.matrix import GraphMatrix
+from rsbench.linalg.tally import stage
 from rsbench.solvers.dense import dense_eigenpairs
 from rsbench.solvers.protocol import SolverFunction
 
-# LOBPCG, the most demanding, needs five rows for each pair.
-ROWS_PER_PAIR = 5
-FEWEST_ROWS = 12
+SPARE_ROWS = 10
 
 
 def with_degenerate_cases(function: SolverFunction) -> SolverFunction:
-    """Answer edgeless and tiny problems directly, and pass all others to `function`."""
+    """Answer edgeless and tiny problems directly, as the stage "dense", and pass all others to `function`."""
 
     @wraps(function)
     def guarded(matrix: GraphMatrix, rank: int, which: Which, options: Any, rng: np.random.Generator) -> Eigenpairs:
-        if not matrix.adjacency.nnz:
-            return Eigenpairs(np.zeros(rank), np.eye(matrix.size, rank))
-        if matrix.size < max(ROWS_PER_PAIR * rank, FEWEST_ROWS):
+        if matrix.adjacency.nnz and matrix.size > rank + max(rank, SPARE_ROWS):
+            return function(matrix, rank, which, options, rng)
+        with stage("dense"):
+            if not matrix.adjacency.nnz:
+                return Eigenpairs(np.zeros(rank), np.eye(matrix.size, rank))
             return dense_eigenpairs(matrix, rank, which)
-        return function(matrix, rank, which, options, rng)
 
     return guarded

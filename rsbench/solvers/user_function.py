@@ -14,7 +14,6 @@ from scipy.sparse import csr_array
 from rsbench.errors import InputError
 from rsbench.linalg.eigenpairs import Eigenpairs, Which
 from rsbench.linalg.matrix import GraphMatrix
-from rsbench.solvers.degenerate import with_degenerate_cases
 from rsbench.solvers.protocol import Solver
 from rsbench.spec import build_options, require
 
@@ -38,7 +37,7 @@ def solver_from_function(name: str, function: Any) -> Solver:
     return Solver(
         name,
         summary,
-        with_degenerate_cases(partial(_call, name, function, SUPPLIED & parameters.keys())),
+        partial(_call, name, function, SUPPLIED & parameters.keys()),
         options,
         origin="user",
         targets=_targets(name, getattr(function, "targets", ("LA", "LM") if "which" in parameters else "LA")),
@@ -125,7 +124,7 @@ def _call(
     except ValueError as error:
         if "read-only" not in str(error):
             raise
-        message = f"{name} tried to change its input, which is read-only: work on matrix.copy(). ({error})"
+        message = f"{name} would change its input, which is read-only: work on matrix.copy(). ({error})"
         raise SolverFaultError(message) from error
     return _as_eigenpairs(name, answer, matrix.size, rank)
 
