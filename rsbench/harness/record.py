@@ -6,6 +6,7 @@ from typing import Literal
 SCHEMA = 1
 
 Status = Literal["ok", "inaccurate", "timeout", "out-of-memory", "failed", "unavailable"]
+FAILURES = ("timeout", "out-of-memory", "failed")  # The other statuses are findings.
 
 
 @dataclass(kw_only=True)
@@ -50,6 +51,7 @@ class Record:
 
     status: Status
     message: str = ""
+    attempted: bool = True  # False where the status was carried over from an earlier repeat that timed out.
 
     solve_seconds: float | None = None
     stage_seconds: dict[str, float] = field(default_factory=dict)

@@ -1,0 +1,70 @@
+"""`rsbench run`: time solvers on graphs."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rsbench.cli.graph_options import graph_options
+from rsbench.harness.study import DEFAULT_DATASET, DEFAULT_SOLVERS, DEFAULT_TIMEOUT, MATRICES, TARGETS
+
+TRIAL_FAILED = 1
+
+
+class _RemembersArguments(click.Command):
+    """Keeps the command as it was typed, for the report to quote."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["typed"] = shlex.join(["rsbench", "run", *args])
+        return super().parse_args(ctx, args)
+
+
+def _rank(ctx: click.Context, parameter: click.Parameter, text: str | None) -> int | str | None:
+    return int(text) if text is not None and text.removeprefix("-").isdecimal() else text
+
+
+@click.command(cls=_RemembersArguments)
+@click.option("--dataset", "datasets", multiple=True, metavar="NAME|PATH", help=f"Repeatable. [{DEFAULT_DATASET}]")
+@click.option("--solver", "solvers", multiple=True, metavar="SPEC", help=f"Repeatable. [{', '.join(DEFAULT_SOLVERS)}]")
+@click.option("--rank", callback=_rank, metavar="R|auto", help="Eigenpairs to find. [the dataset's own, else auto]")
+@click.option("--clusters", type=int, metavar="K", help="Clusters for k-means. [the rank]")
+@click.option("--which", type=click.Choice(TARGETS), help="Largest algebraic or largest magnitude. [LA]")
+@click.option("--matrix", type=click.Choice(MATRICES), help="The matrix to decompose. [adjacency]")
+@click.option("--spherical", is_flag=True, default=None, help="Normalise the embedding's rows before k-means.")
+@click.option("--repeats", type=int, metavar="N", help="Trials of each solver. [5]")
+@click.option("--seed", type=int, metavar="S", help="The first repeat's seed. [0]")
+@click.option("--threads", type=int, metavar="T", help="Threads for each solve. [every core]")
+@click.option("--blas-threads", type=int, metavar="N", help="Skip calibration: give the baselines' BLAS N threads.")
+@click.option("--timeline/--no-timeline", default=None, help="Solve once more for memory over time. [timeline]")
+@click.option("--timeout", type=float, metavar="SECONDS", help=f"For one solve. [{DEFAULT_TIMEOUT:g}]")
+@click.option("--memory-limit", metavar="SIZE", help="For the solving process, graph included, such as 4GB. [none]")
+@click.option("--sweep", is_flag=True, default=None, help="Also walk each solver's accuracy knob.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster; local:N starts one on loopback.")
+@click.option("--config", type=click.Path(path_type=Path), metavar="FILE", help="A TOML study; options override it.")
+@click.option("--out", type=click.Path(), metavar="DIR", help="Where results go. [a folder under runs/]")
+@graph_options
+@click.pass_context
+def run(ctx: click.Context, config: Path | None, graph_options: dict[str, Any], **options: Any) -> None:
+    """Time solvers on graphs, verify their answers, and write a report.
+
+    The same command resumes an interrupted run. Exits with 1 if a trial failed, timed out or ran out of memory.
+    """
+    from rsbench.harness import run_study
+    from rsbench.harness.config import build_study, read_config
+
+    settings = read_config(config) if config else {}
+    given = {name: value for name, value in options.items() if value is not None and value != ()}
+    study = build_study(settings, given | {"reader": graph_options}, ctx.meta["typed"])
+    summary = run_study(study, given.get("out", settings.get("out")))
+
+    from rsbench.report import print_summary, write_report
+
+    page = summary.folder / "report.html"
+    print_summary([summary.folder])
+    write_report([summary.folder], page)
+    click.echo(f"Report: {page}", err=True)
+    if summary.failures:
+        click.echo(f"{summary.failures} of the trials failed, timed out or ran out of memory.", err=True)
+        sys.exit(TRIAL_FAILED)

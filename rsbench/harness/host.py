@@ -1,0 +1,197 @@
+"""Where trials run. `LocalHost` is this machine; a cluster's host forwards the same calls to one far away."""
+
+import logging
+import socket
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
+
+from rsbench.errors import InputError
+from rsbench.harness.machine import hardware_key, installation_hash
+from rsbench.harness.measure import BLAS_VARIABLES
+from rsbench.harness.reference_cache import CACHED_NODES
+from rsbench.harness.session import Session
+from rsbench.harness.timing import TrialTimer
+from rsbench.harness.trial import Outcome, Problem, SolverPlan, Trial
+from rsbench.harness.worker import CallError, Worker
+
+# The reference takes several precise solves, and scoring several k-means runs; either may have to compile first.
+UNTIMED_FACTOR = 5
+UNTIMED_ALLOWANCE = 120.0
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Identity:
+    """A host's name, its entry for run.json, and the hash of the rsbench installed on it."""
+
+    name: str
+    machine: dict[str, Any]
+    installation: str
+
+    @cached_property
+    def hardware(self) -> str:
+        return hardware_key(self.machine)
+
+
+class HostLostError(Exception):
+    """The host has left the cluster; its unfinished case can go to another."""
+
+
+class Host(Protocol):
+    """Runs one trial at a time."""
+
+    def identify(self, bandwidth: bool) -> Identity: ...
+
+    def run_trial(self, trial: Trial) -> Outcome: ...
+
+
+@dataclass
+class _Slot:
+    """A worker, and what it has been told."""
+
+    worker: Worker
+    threads: int | None
+    problem: Problem | None = None
+    loaded: dict[str, str | None] = field(default_factory=dict)  # Why each SPEC cannot run, or None.
+    warm: set[str] = field(default_factory=set)
+
+
+class LocalHost:
+    """Keeps one worker for the built-in solvers and one for each user's solver, which thus can spoil nothing."""
+
+    def __init__(self, threads: int | None = None) -> None:
+        self.locations: dict[str, str] = {}  # Where a user's SPEC is to be found, if not where it says.
+        self._threads = threads
+        self._slots: dict[str, _Slot] = {}
+        self._problem: Problem | None = None
+        self._facts: dict[str, Any] = {}
+        self._no_reference = ""
+
+    def start(self) -> None:
+        """Let the first worker import while the caller does something else."""
+        self._slot("")
+
+    def close(self) -> None:
+        while self._slots:
+            self._slots.popitem()[1].worker.stop()
+
+    def identify(self, bandwidth: bool) -> Identity:
+        machine = self._slot("").worker.call(Session.machine, bandwidth)
+        return Identity(socket.gethostname(), machine, installation_hash())
+
+    def plan_solver(self, spec: str, owner: str, sweep: bool) -> list[SolverPlan]:
+        """Resolve a SPEC in the worker of its owner: a user's solver's name, or "" for a built-in."""
+        try:
+            return self._slot(owner).worker.call(Session.plan_solver, spec, sweep, timeout=UNTIMED_ALLOWANCE)
+        except CallError as error:
+            raise InputError(f"Cannot use the solver {spec!r}. {error.message}") from None
+
+    def run_trial(self, trial: Trial) -> Outcome:
+        if trial.problem != self._problem:
+            self._start_case(trial)
+        outcome = Outcome(dict(self._facts))
+        notes: list[str] = []
+        try:
+            self._attempt(trial, outcome, notes)
+        except CallError as error:
+            outcome.fields |= {"status": error.status, "message": error.message}
+        if trial.problem.which not in trial.solver.targets and outcome.fields["status"] != "unavailable":
+            notes.append(f"This solver cannot aim at {trial.problem.which}: it aims at {trial.solver.targets[0]}.")
+        outcome.fields["message"] = " ".join(filter(None, [outcome.fields["message"], *notes]))
+        return outcome
+
+    def _attempt(self, trial: Trial, outcome: Outcome, notes: list[str]) -> None:
+        if trial.verdict is not None:
+            outcome.fields["attempted"] = False
+            raise CallError(*trial.verdict)
+        timer = TrialTimer(trial, lambda: self._ready_worker(trial))
+        outcome.fields["blas_threads"] = blas_threads = trial.blas_threads or timer.calibrate()
+        measurement = timer.measure(blas_threads)
+        scored = self._ready_worker(trial).call(Session.score, trial, timeout=_untimed_limit(trial))
+        outcome.fields |= measurement.record_fields() | scored.fields
+        outcome.labels = scored.labels
+        notes += [self._no_reference, *(f"Warning: {warning}" for warning in measurement.warnings)]
+        if trial.timeline and not measurement.external:
+            outcome.fields["memory_timeline"] = timer.timeline(blas_threads)
+
+    def _slot(self, owner: str) -> _Slot:
+        slot = self._slots.get(owner)
+        if slot is None or not slot.worker.alive or slot.threads != self._threads:
+            if slot is not None:
+                slot.worker.stop()
+            pools = (*BLAS_VARIABLES, "OMP_NUM_THREADS", "NUMBA_NUM_THREADS") if self._threads else ()
+            slot = _Slot(Worker(Session, dict.fromkeys(pools, str(self._threads))), self._threads)
+            self._slots[owner] = slot
+        return slot
+
+    def _start_case(self, trial: Trial) -> None:
+        """Load the graph, settle the rank and get the reference."""
+        problem = trial.problem
+        self._problem, self._threads, self._no_reference = None, trial.threads, ""
+        slot = self._slot("")
+        try:
+            facts = slot.worker.call(Session.open, problem)
+            rank = problem.rank if problem.rank != "auto" else self._choose_rank(slot.worker, trial)
+        except CallError as error:
+            raise InputError(f"Cannot set up {problem.graph.dataset}. {error.message}") from None
+        self._facts = facts | {"rank": rank, "clusters": problem.clusters or rank}
+        if facts["nodes"] >= CACHED_NODES:
+            logger.info("%s: getting the reference eigenpairs, which are then cached.", problem.graph.dataset)
+        self._problem = problem
+        with suppress(CallError):  # Noted, and the trials go on without it.
+            self._begin(slot, trial)
+
+    def _choose_rank(self, worker: Worker, trial: Trial) -> int:
+        rank = worker.call(Session.choose_rank, trial.threads, timeout=_untimed_limit(trial))
+        logger.info("%s: rank %d, where the spectrum has its widest gap.", trial.problem.graph.dataset, rank)
+        return rank
+
+    def _begin(self, slot: _Slot, trial: Trial) -> None:
+        slot.worker.call(Session.begin, self._facts["rank"], self._facts["clusters"])
+        slot.problem, slot.warm = trial.problem, set()
+        if self._no_reference:
+            return
+        try:
+            spectrum = slot.worker.call(Session.find_reference, trial.threads, timeout=_untimed_limit(trial))
+            self._facts.setdefault("reference_eigenvalues", spectrum)
+        except CallError as error:
+            self._no_reference = (
+                "There is no reference, so eigenvalue_error, subspace_error and agreement with the reference's "
+                f"clusters are absent, and a missed eigenpair would go unseen. Computing it: {error.message}"
+            )
+            logger.warning("%s: %s", trial.problem.graph.dataset, self._no_reference)
+            raise
+
+    def _ready_worker(self, trial: Trial) -> Worker:
+        """The trial's worker, with its graph, reference and solver loaded and warm; a new one if the last has died."""
+        spec, limit = trial.solver.spec, _untimed_limit(trial)
+        slot = self._slot(trial.solver.name if trial.solver.origin == "user" else "")
+        if slot.problem != trial.problem:
+            slot.worker.call(Session.open, trial.problem)
+            self._begin(slot, trial)
+        if spec not in slot.loaded:
+            slot.loaded[spec] = slot.worker.call(
+                Session.load_solver, spec, self.locations.get(spec, spec), timeout=limit
+            )
+        if (remedy := slot.loaded[spec]) is not None:
+            raise CallError("unavailable", remedy)
+        if trial.profile and spec not in slot.warm:
+            _warm_up(slot.worker, trial)
+            slot.warm.add(spec)
+        return slot.worker
+
+
+def _warm_up(worker: Worker, trial: Trial) -> None:
+    timeout = trial.timeout if trial.solver.origin == "user" else _untimed_limit(trial)
+    try:
+        worker.call(Session.warm_up, trial, timeout=timeout, memory_limit=trial.memory_limit)
+    except CallError as error:
+        if not worker.alive:  # After a mere exception, what counts is how it does on the real graph.
+            raise CallError(error.status, f"{error.message} This was in the warm-up.") from None
+
+
+def _untimed_limit(trial: Trial) -> float:
+    return UNTIMED_FACTOR * trial.timeout + UNTIMED_ALLOWANCE

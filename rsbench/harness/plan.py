@@ -1,0 +1,140 @@
+"""Check a whole study before any trial runs, and fetch what it needs."""
+
+import hashlib
+import logging
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from rsbench.datasets import check_dataset, load_graph
+from rsbench.datasets.cache import save_graph
+from rsbench.datasets.generators import GENERATORS, block_model
+from rsbench.graph import UNLABELLED, Graph
+from rsbench.harness.host import LocalHost
+from rsbench.harness.machine import fingerprint
+from rsbench.harness.reference_cache import CACHED_NODES
+from rsbench.harness.study import Case, Study
+from rsbench.harness.trial import GraphSource, Problem, SolverPlan
+from rsbench.solvers.registry import check_solver, is_user_solver, split_solver_spec
+from rsbench.solvers.user_file import split_spec
+from rsbench.spec import require
+
+LARGE_NODES = 100_000
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class CasePlan:
+    """A checked case: every solver runs once for every seed."""
+
+    problem: Problem
+    solvers: tuple[SolverPlan, ...]
+    seeds: range
+    key: str  # Identifies the problem, for resuming.
+    large: bool
+
+    @property
+    def size(self) -> int:
+        return len(self.solvers) * len(self.seeds)
+
+
+@dataclass(frozen=True)
+class _PlannedGraph:
+    source: GraphSource
+    nodes: int
+    rank: int | None
+    classes: int = 0
+
+
+def check_names(study: Study) -> None:
+    """The checks that take no time: misspelt datasets, solvers and options."""
+    for spec in dict.fromkeys(spec for case in study.cases for spec in case.solvers):
+        check_solver(spec)
+    for dataset in dict.fromkeys(case.dataset for case in study.cases):
+        check_dataset(dataset)
+    for case in study.cases:
+        require(
+            not case.model_errors or (_is_generated(case.dataset) and not case.graph_options),
+            f"Errors against a block model need a whole generated graph, which {case.dataset} is not.",
+        )
+
+
+def plan_study(study: Study, host: LocalHost, scratch: Path) -> list[CasePlan]:
+    """Resolve solvers in the host's workers, and load each graph once, storing it under `scratch` for them."""
+
+    @cache
+    def plan_solver(spec: str) -> list[SolverPlan]:
+        return host.plan_solver(spec, split_solver_spec(spec)[0] if is_user_solver(spec) else "", study.sweep)
+
+    solvers = [_distinct([plan for spec in case.solvers for plan in plan_solver(spec)]) for case in study.cases]
+    graphs: dict[str, _PlannedGraph] = {}
+    plans = []
+    for case, its_solvers in zip(study.cases, solvers, strict=True):
+        source = GraphSource(case.dataset, case.graph_options)
+        if source.key not in graphs:
+            graphs[source.key] = _plan_graph(source, scratch / f"graph-{len(graphs)}")
+        problem = _problem(case, graphs[source.key])
+        key = fingerprint(source.key, {name: value for name, value in vars(problem).items() if name != "graph"})
+        seeds = range(case.seed, case.seed + case.repeats)
+        plans.append(CasePlan(problem, its_solvers, seeds, key, graphs[source.key].nodes >= LARGE_NODES))
+    return plans
+
+
+def user_file(spec: str) -> Path | None:
+    """The file that a SPEC takes its solver from, if any."""
+    parts = split_spec(spec)
+    return None if parts is None else Path(parts[0]).expanduser()
+
+
+def user_code(plans: list[CasePlan]) -> list[str]:
+    """The hashes of the study's solver files."""
+    files = set(filter(None, map(user_file, {solver.spec for plan in plans for solver in plan.solvers})))
+    return sorted({hashlib.sha256(file.read_bytes()).hexdigest() for file in files})
+
+
+def _distinct(plans: list[SolverPlan]) -> tuple[SolverPlan, ...]:
+    """Every typed SPEC once, and the sweeps' settings that none of them has already."""
+    kept = {plan.spec: plan for plan in plans if not plan.swept}
+    for plan in plans:
+        if not any((plan.name, plan.options) == (other.name, other.options) for other in kept.values()):
+            kept[plan.spec] = plan
+    return tuple(kept.values())
+
+
+def _is_generated(dataset: str) -> bool:
+    return dataset.partition(":")[0].strip() in GENERATORS
+
+
+def _plan_graph(source: GraphSource, folder: Path) -> _PlannedGraph:
+    if _is_generated(source.dataset) and not source.options:
+        model = block_model(source.dataset)
+        if model.n_nodes < CACHED_NODES:  # Quicker for the worker to generate than to be given.
+            return _PlannedGraph(source, model.n_nodes, model.rank)
+    graph = load_graph(source.dataset, **source.options)
+    kind = " (synthetic)" if graph.synthetic else ""
+    logger.info("%s%s: %s nodes, %s edges.", source.dataset, kind, f"{graph.n_nodes:,}", f"{graph.n_edges:,}")
+    save_graph(graph, folder)
+    stored = GraphSource(source.dataset, source.options, str(folder), graph.content_hash)
+    return _PlannedGraph(stored, graph.n_nodes, graph.rank, _count_classes(graph))
+
+
+def _count_classes(graph: Graph) -> int:
+    return 0 if graph.labels is None else len(np.unique(graph.labels[graph.labels != UNLABELLED]))
+
+
+def _problem(case: Case, graph: _PlannedGraph) -> Problem:
+    rank: int | Literal["auto"] = (
+        case.rank or graph.rank or case.clusters or (graph.classes > 1 and graph.classes) or "auto"
+    )
+    for subject, count in (("rank", rank), ("number of clusters", case.clusters)):
+        require(
+            not isinstance(count, int) or count <= graph.nodes,
+            f"The {subject} is {count}, but {case.dataset} has only {graph.nodes} nodes.",
+        )
+    clusters = case.clusters or (None if rank == "auto" else rank)
+    which: Literal["LA", "LM"] = "LM" if case.which == "LM" else "LA"
+    return Problem(graph.source, rank, clusters, which, case.matrix, case.spherical, case.model_errors)

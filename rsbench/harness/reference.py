@@ -1,0 +1,135 @@
+"""The eigenpairs that trials are judged against. They come from LAPACK or ARPACK, never from our own solvers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.sparse.linalg import ArpackError, LinearOperator, aslinearoperator, eigsh
+
+from rsbench.linalg.eigenpairs import Eigenpairs, Which, best_first
+from rsbench.linalg.linear_operator import as_linear_operator
+from rsbench.linalg.matrix import GraphMatrix
+from rsbench.metrics.eigenpairs import merit, orthonormality_error, residuals
+
+PRECISE = 1e-11
+ROUGH = 1e-3  # For the eigenvalues past the rank, which may lie in the bulk, where convergence is slow.
+EXTRA_VALUES = 4
+TIE = 1e-8  # Eigenvalues closer than this share of the matrix norm are equal.
+DENSE_NODES = 500
+DENSE_FALLBACK_NODES = 5000
+TUNED_NONZEROS = 5_000_000  # From here up, the tuned kernel repays its compilation.
+MAX_AUTO_RANK = 20
+
+
+class NoReferenceError(RuntimeError):
+    """No eigenpairs that pass the checks could be computed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The leading pairs, best first, and the next few eigenvalues to about three digits."""
+
+    pairs: Eigenpairs
+    next_values: np.ndarray
+    which: Which
+
+    @property
+    def spectrum(self) -> np.ndarray:
+        return np.concatenate([self.pairs.values, self.next_values])
+
+    @property
+    def norm(self) -> float:
+        """The largest magnitude found: the matrix's 2-norm, unless it has negative weights and the target is LA."""
+        return float(np.abs(self.spectrum).max()) or 1.0
+
+    @property
+    def unique(self) -> bool:
+        """False when the last eigenvalue ties with the next, so that other subspaces are just as right."""
+        boundary = merit(self.spectrum, self.which)[len(self.pairs.values) - 1 :]
+        return len(boundary) == 1 or bool(boundary[0] - boundary[1] > TIE * self.norm)
+
+
+def compute_reference(matrix: GraphMatrix, rank: int, which: Which = "LA", tol: float = PRECISE) -> Reference:
+    """Compute the leading eigenpairs and check them, or raise NoReferenceError."""
+    if matrix.adjacency.nnz == 0:
+        extra = min(EXTRA_VALUES, matrix.size - rank)
+        return Reference(Eigenpairs(np.zeros(rank), np.eye(matrix.size, rank)), np.zeros(extra), which)
+    if matrix.size <= max(DENSE_NODES, 5 * rank):
+        return _checked(matrix, _dense(matrix, rank, which), tol)
+    try:
+        return _checked(matrix, _sparse(matrix, rank, which, tol), tol)
+    except (ArpackError, NoReferenceError) as error:
+        if matrix.size > DENSE_FALLBACK_NODES:
+            raise NoReferenceError(str(error)) from error
+        return _checked(matrix, _dense(matrix, rank, which), tol)
+
+
+def leading_spectrum(matrix: GraphMatrix, which: Which) -> np.ndarray:
+    """Enough leading eigenvalues, to about three digits, to choose a rank from."""
+    return compute_reference(matrix, min(MAX_AUTO_RANK, matrix.size), which, ROUGH).spectrum
+
+
+def rank_at_gap(spectrum: np.ndarray, which: Which) -> int:
+    """The rank, from 2 to MAX_AUTO_RANK, that the widest gap follows.
+
+    The gap after the first eigenvalue is passed over: it reflects the mean degree, and one cluster is no clustering.
+    """
+    gaps = -np.diff(merit(spectrum, which)[1 : MAX_AUTO_RANK + 1])
+    return 2 + int(gaps.argmax()) if len(gaps) else len(spectrum)
+
+
+def _dense(matrix: GraphMatrix, rank: int, which: Which) -> Reference:
+    values, vectors = eigh(matrix.to_scipy().toarray(), driver="evd", overwrite_a=True)
+    order = best_first(values, which)
+    pairs = Eigenpairs(values[order[:rank]], np.ascontiguousarray(vectors[:, order[:rank]]))
+    return Reference(pairs, values[order[rank : rank + EXTRA_VALUES]], which)
+
+
+def _sparse(matrix: GraphMatrix, rank: int, which: Which, tol: float) -> Reference:
+    """Lanczos sees one vector of each eigenspace, so restart on the deflated matrix until nothing better is left."""
+    tuned = matrix.adjacency.nnz >= TUNED_NONZEROS
+    operator = as_linear_operator(matrix, "tuned", np.float64) if tuned else aslinearoperator(matrix.to_scipy())
+    rng = np.random.default_rng(0)
+    pairs = _lanczos(operator, rank, which, tol, rng)
+    for _ in range(rank + 1):
+        norm, last = np.abs(pairs.values).max(), merit(pairs.values, which)[-1]
+        rest = _beyond(operator, pairs, EXTRA_VALUES, which, ROUGH, rng)
+        if tol < ROUGH and np.any(merit(rest.values, which) + 2 * ROUGH * np.abs(rest.values) + TIE * norm >= last):
+            rest = _beyond(operator, pairs, EXTRA_VALUES, which, tol, rng)  # Too close to call.
+        if not np.any(merit(rest.values, which) > last + max(TIE / 10, tol) * norm):
+            return Reference(pairs, rest.values, which)
+        merged = Eigenpairs(np.concatenate([pairs.values, rest.values]), np.hstack([pairs.vectors, rest.vectors]))
+        pairs = merged.leading(rank, which)
+    raise NoReferenceError("every new start found another eigenvalue")
+
+
+def _lanczos(operator: LinearOperator, count: int, which: Which, tol: float, rng: np.random.Generator) -> Eigenpairs:
+    size = operator.shape[0]
+    basis = min(size, max(2 * count + 10, 24))
+    found = eigsh(operator, count, which=which, tol=tol, ncv=basis, v0=rng.standard_normal(size))
+    return Eigenpairs(*found).leading(count, which)
+
+
+def _beyond(
+    operator: LinearOperator, known: Eigenpairs, count: int, which: Which, tol: float, rng: np.random.Generator
+) -> Eigenpairs:
+    """The best pairs orthogonal to the known ones, whose eigenvalues are moved out of the way."""
+    rows = np.ascontiguousarray(known.vectors.T)
+    parked = 0.0 if which == "LM" else min(0.0, known.values.min()) - 0.1 * np.abs(known.values).max()
+    shifts = parked - known.values
+
+    def deflated(vector: np.ndarray) -> np.ndarray:
+        vector = vector.ravel()
+        return operator.matvec(vector) + (shifts * (rows @ vector)) @ rows
+
+    found = _lanczos(LinearOperator(operator.shape, deflated, dtype=np.float64), count, which, tol, rng)
+    new = np.linalg.norm(rows @ found.vectors, axis=0) < 0.5
+    return Eigenpairs(found.values[new], found.vectors[:, new])
+
+
+def _checked(matrix: GraphMatrix, reference: Reference, tol: float) -> Reference:
+    pairs = Eigenpairs(reference.pairs.values, np.ascontiguousarray(reference.pairs.vectors))
+    error = max(residuals(matrix, pairs).norms.max() / reference.norm, orthonormality_error(pairs.vectors))
+    if not error <= 100 * tol:
+        raise NoReferenceError(f"its own residual or loss of orthogonality is {error:.1e}")
+    return Reference(pairs, reference.next_values, reference.which)
