@@ -1,0 +1,42 @@
+"""`rsbench info`."""
+
+import json
+from typing import Any
+
+import click
+
+from rsbench.cli.graph_options import graph_options
+
+
+@click.command()
+@click.argument("graph")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@graph_options
+def info(graph: str, as_json: bool, graph_options: dict[str, Any]) -> None:
+    """Show a graph's size and what cleaning did to it.
+
+    GRAPH is a name from `rsbench datasets`, a generator SPEC or a file.
+    """
+    from rsbench.datasets import load_graph
+    from rsbench.datasets.description import describe
+    from rsbench.datasets.edges import describe_cleaning
+
+    facts = describe(load_graph(graph, **graph_options))
+    if as_json:
+        click.echo(json.dumps(facts))
+        return
+    largest = f"{facts['largest_component_nodes']:,} nodes and {facts['largest_component_edges']:,} edges"
+    lines = {
+        "graph": facts["name"] + (" (synthetic)" if facts["synthetic"] else ""),
+        "source": facts["source"],
+        "nodes": f"{facts['nodes']:,}",
+        "edges": f"{facts['edges']:,}",
+        "weights": f"total {facts['total_weight']:,.10g}" if facts["weighted"] else "none",
+        "components": f"{facts['components']:,}" + (f"; the largest has {largest}" if facts["components"] > 1 else ""),
+        "degree": f"mean {facts['mean_degree']:.2f}, max {facts['max_degree']:,}; {facts['isolated_nodes']:,} isolated",
+        "labels": f"{facts['classes']:,} classes on {facts['labelled_nodes']:,} nodes" if facts["classes"] else "none",
+        "rank": facts["rank"] or "not given",
+        "cleaning": describe_cleaning(facts["cleaning"]) or "nothing to do",
+    }
+    for title, text in lines.items():
+        click.echo(f"{title:<12}{text}")

@@ -1,0 +1,59 @@
+"""The real networks that are known by name, from catalogue.toml."""
+
+import hashlib
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class RemoteFile:
+    """A file is accepted if its own hash or that of its decompressed content matches."""
+
+    name: str
+    urls: tuple[str, ...] = ()
+    sha256: str | None = None
+    content_sha256: str | None = None
+    inside: "RemoteFile | None" = None
+    member: str | None = None
+
+
+@dataclass(frozen=True)
+class Network:
+    """`nodes` and `edges` count the whole graph after cleaning."""
+
+    name: str
+    summary: str
+    credit: str
+    rank: int
+    nodes: int
+    edges: int
+    files: tuple[RemoteFile, ...]
+    fallback: tuple[RemoteFile, ...] = ()
+    recipe: Literal["graph", "authors"] = "graph"
+    label_column: str | None = None
+
+    @property
+    def cache_key(self) -> str:
+        """Changes with whatever decides the graph, and not with its addresses or description."""
+        hashes = [(file.sha256, file.content_sha256) for file in self.files]
+        facts = (self.rank, self.nodes, self.edges, self.recipe, self.label_column, hashes)
+        return f"{self.name}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:8]}"
+
+
+@cache
+def catalogue() -> dict[str, Network]:
+    tables = tomllib.loads(files("rsbench.datasets").joinpath("catalogue.toml").read_text(encoding="utf-8"))
+
+    def remote(name: str) -> RemoteFile:
+        entry = tables["files"][name]
+        inside = remote(entry["inside"]) if "inside" in entry else None
+        return RemoteFile(name, **{**entry, "urls": tuple(entry.get("urls", ())), "inside": inside})
+
+    def network(name: str, entry: dict[str, Any]) -> Network:
+        sources = {key: tuple(map(remote, entry.get(key, ()))) for key in ("files", "fallback")}
+        return Network(name, **{**entry, **sources})
+
+    return {name: network(name, entry) for name, entry in tables["networks"].items()}

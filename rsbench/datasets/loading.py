@@ -1,0 +1,150 @@
+"""Any source into a Graph."""
+
+import hashlib
+import logging
+import os
+import sys
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from scipy.sparse import issparse
+
+from rsbench.datasets import generators
+from rsbench.datasets.cache import cached_graph
+from rsbench.datasets.catalogue import catalogue
+from rsbench.datasets.edges import Edges, describe_cleaning
+from rsbench.datasets.networks import load_network
+from rsbench.datasets.readers import errors_naming, open_text, read_edges
+from rsbench.datasets.readers.frames import frame_edges
+from rsbench.datasets.readers.labels import read_labels
+from rsbench.datasets.readers.matrices import sparse_edges
+from rsbench.datasets.readers.options import ReadOptions
+from rsbench.errors import InputError, unknown_name
+from rsbench.graph import Graph
+from rsbench.spec import build_options, format_spec, parse_spec, require
+
+logger = logging.getLogger(__name__)
+
+
+def load_graph(
+    source: Any,
+    *,
+    largest_component: bool = False,
+    weighted: bool = False,
+    labels: str | os.PathLike[str] | None = None,
+    **reader_options: Any,
+) -> Graph:
+    """Load a simple undirected graph.
+
+    Parameters
+    ----------
+    source
+        A catalogue name, a generator SPEC, a file's path, a networkx graph, a DataFrame of edges or a scipy
+        sparse matrix. A name is tried before a file of that name; write `./dblp` for the file.
+    largest_component
+        Keep only the largest connected component.
+    weighted
+        Use the source's weights. Repeats of one direction add; of an edge's two directions the heavier is kept.
+    labels
+        A file of true classes: two columns, a table (with `label_column`) or SNAP's communities.
+    **reader_options
+        What settles an ambiguous file, such as `header=False` or `columns="from,to"`: see docs/graph-files.md.
+
+    Raises
+    ------
+    InputError
+        The source cannot be read. `DatasetUnavailableError`, a kind of it, if a known network cannot be fetched.
+    """
+    options = build_options(ReadOptions, {"weighted": weighted, **reader_options}, "load_graph")
+    require(labels is None or isinstance(labels, str | os.PathLike), "labels must be the path of a file.")
+    require(labels is not None or not options.label_format, "--label-format needs --labels.")
+    if labels is not None:
+        _require_file(labels)
+    graph = _load(source, options if labels is None else replace(options, label_column=None))
+    if labels is not None:
+        graph = _with_labels(graph, labels, options)
+    elif options.label_column:
+        require(graph.labels is not None, f"{graph.name} has no node attributes; --label-column needs --labels.")
+    return graph.largest_component() if largest_component else graph
+
+
+def check_dataset(source: Any) -> None:
+    """Raise an InputError, with a suggestion, for an unknown name, a bad SPEC or a missing file. Load nothing."""
+    if not isinstance(source, str | os.PathLike) or source in catalogue():
+        return
+    name = os.fspath(source).partition(":")[0]
+    if _is_spec(source):
+        generators.check_spec(str(source))
+    elif not isinstance(source, str) or os.path.exists(source) or set(name) & set("/\\.~") or "/" in source:
+        _require_file(source)
+    else:
+        require(name not in catalogue(), f"The dataset {name} takes no options.")
+        raise unknown_name("dataset", name, [*catalogue(), *generators.GENERATORS])
+
+
+def _load(source: Any, options: ReadOptions) -> Graph:
+    check_dataset(source)
+    if isinstance(source, Graph):
+        return source
+    if isinstance(source, str) and (source in catalogue() or _is_spec(source)):
+        if options.weighted:
+            logger.warning("%s has no weights; every edge weighs 1.", source)
+        return load_network(catalogue()[source]) if source in catalogue() else _generate(source)
+    is_file = isinstance(source, str | os.PathLike)
+    origin = os.fspath(source) if is_file else type(source).__name__
+    with errors_naming(origin):
+        edges = read_edges(Path(source).expanduser(), options) if is_file else _edges_in_memory(source, options)
+        graph = edges.to_graph(Path(origin).name, origin, options.weighted)
+    if cleaning := describe_cleaning(graph.cleaning):
+        logger.info("%s: %s.", graph.name, cleaning)
+    return graph
+
+
+def _is_spec(source: Any) -> bool:
+    return isinstance(source, str) and source.partition(":")[0].strip() in generators.GENERATORS
+
+
+def _generate(spec: str) -> Graph:
+    if not generators.worth_caching(spec):
+        return generators.generate(spec)
+    name, options = parse_spec(spec)
+    digest = hashlib.sha256(format_spec(name, dict(sorted(options.items()))).encode()).hexdigest()[:8]
+
+    def build() -> Graph:
+        logger.info("Generating %s; it is cached for next time.", spec)
+        return generators.generate(spec)
+
+    return replace(cached_graph(f"{name}-v{generators.VERSION}-{digest}", build), name=spec)
+
+
+def _edges_in_memory(source: Any, options: ReadOptions) -> Edges:
+    if issparse(source):
+        return sparse_edges(source, options)
+    if isinstance(source, pd.DataFrame):
+        return frame_edges(source, options)
+    if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):
+        from rsbench.datasets.readers.attributed import networkx_edges
+
+        return networkx_edges(source, options)
+    raise InputError("expected a dataset's name, a path, a networkx graph, a DataFrame or a scipy sparse matrix.")
+
+
+def _with_labels(graph: Graph, path: str | os.PathLike[str], options: ReadOptions) -> Graph:
+    require(not graph.cleaning.get("renumbered"), f"This copy of {graph.name} lacks the ids that labels refer to.")
+    with errors_naming(os.fspath(path)):
+        file = open_text(Path(path).expanduser(), replace(options, member=None))
+        return replace(graph, labels=read_labels(file, graph.node_ids, options))
+
+
+def _require_file(source: str | os.PathLike[str]) -> None:
+    path, shown = os.path.expanduser(source), os.fspath(source)
+    require("://" not in shown, f"{shown} is an address; download the file and give its path.")
+    require(not os.path.isdir(path), f"{shown} is a folder, not a file.")
+    require(os.path.isfile(path) or not os.path.exists(path), f"{shown} is not a regular file; save the data first.")
+    if not os.path.exists(path):
+        folder, name = os.path.split(path)
+        closest = get_close_matches(name, os.listdir(folder or ".") if os.path.isdir(folder or ".") else [], n=1)
+        raise InputError(f"No such file: {shown}." + (f" Did you mean {closest[0]!r}?" if closest else ""))

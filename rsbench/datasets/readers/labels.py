@@ -1,0 +1,118 @@
+"""True classes from a file: two columns, a named column of a table, or SNAP's communities."""
+
+import logging
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from rsbench.datasets.readers.cells import WHITESPACE, Row, find_column, sample_rows, split_rows
+from rsbench.datasets.readers.classes import class_codes
+from rsbench.datasets.readers.column_names import plain_name
+from rsbench.datasets.readers.numbers import is_number, whole_number
+from rsbench.datasets.readers.options import ReadOptions
+from rsbench.datasets.readers.text import TextFile, bad_line, quoted
+from rsbench.errors import InputError
+from rsbench.graph import UNLABELLED
+from rsbench.spec import require
+
+logger = logging.getLogger(__name__)
+
+_NODE_NAMES = ("id", "node", "nodeid", "vertex", "vertexid", "name")
+_Assignment = tuple[int, str, str]  # line, node, class
+_Finder = Callable[[str], int | None]
+
+
+def read_labels(file: TextFile, node_ids: np.ndarray, options: ReadOptions) -> np.ndarray:
+    """Give each node its class. A node in several communities takes the first that lists it."""
+    delimiter, sample = sample_rows(list(enumerate(file.head, 1)), None)
+    require(bool(sample), "there are no labels in it.")
+    find, rows = _finder(node_ids), split_rows(file.lines(), delimiter)
+    communities = _is_communities(file, delimiter, sample, options)
+    assignments = _members(rows) if communities else _table(rows, sample, find, options)
+    names: list[str | None] = [None] * len(node_ids)
+    strangers, overlapping = set(), set()
+    for line, node, name in assignments:
+        row = find(node)
+        if row is None:
+            strangers.add(node)
+        elif names[row] is None:
+            names[row] = name
+        elif names[row] != name:
+            if not communities:
+                raise bad_line(line, f"node {quoted(node)} gets a second class. See --label-format communities.")
+            overlapping.add(row)
+    labels = class_codes(names)
+    unlabelled = int((labels == UNLABELLED).sum())
+    require(unlabelled < len(labels), f"it labels no node of the graph, whose ids are like {node_ids[:3].tolist()}.")
+    for count, words in (
+        (len(strangers), "ids that are not in the graph"),
+        (len(overlapping), "nodes in several communities, which keep the first"),
+        (unlabelled, "nodes without a label"),
+    ):
+        if count:
+            logger.warning("%s: %s: %s.", file.container.name, words, f"{count:,}")
+    return labels
+
+
+def _finder(node_ids: np.ndarray) -> _Finder:
+    rows = {node: row for row, node in enumerate(node_ids.tolist())}
+    return rows.get if node_ids.dtype.kind == "O" else lambda cell: rows.get(whole_number(cell))
+
+
+def _is_communities(file: TextFile, delimiter: str, sample: list[Row], options: ReadOptions) -> bool:
+    if options.label_format or options.label_column:
+        return options.label_format == "communities"
+    if "cmty" in file.container.name.lower():
+        return True
+    all_ids = delimiter in (WHITESPACE, "\t") and all(cell.isdecimal() for row in sample for cell in row.cells)
+    widths = [len(row.cells) for row in sample]
+    return all_ids and len(set(widths)) > 1 and widths.count(2) * 2 <= len(widths) and max(widths) > 2
+
+
+def _members(rows: Iterator[Row]) -> Iterator[_Assignment]:
+    return ((line, node, str(line)) for line, cells in rows for node in cells)
+
+
+def _table(rows: Iterator[Row], sample: list[Row], find: _Finder, options: ReadOptions) -> Iterator[_Assignment]:
+    header = _header(sample, find, options)
+    names = header.cells if header else None
+    width = len(names or sample[0].cells)
+    require(
+        width > 1 or any(len(row.cells) > 1 for row in sample), "it has one column; a node and its class are needed."
+    )
+    plain = [plain_name(name) for name in names or ()]
+    label = find_column(str(options.label_column), names) if options.label_column else None
+    others = [i for i in range(max(width, 2)) if i != label and (not names or names[i] or width == 2)]
+    node = next((plain.index(name) for name in _NODE_NAMES if name in plain and plain.index(name) != label), others[0])
+    if label is None:
+        if len(others) != 2:
+            listing = f" ({', '.join(names[:20])})" if names else ""
+            raise InputError(f"it has {width} columns{listing}; pass --label-column, or --label-format communities.")
+        label = others[1 - others.index(node)]
+    for line, cells in rows:
+        if header and line <= header.line:
+            continue
+        if len(cells) > max(width, 2):
+            raise bad_line(
+                line, f"{len(cells)} columns where {width} are expected; quote a class that has the delimiter."
+            )
+        if len(cells) > max(node, label):
+            yield line, cells[node], cells[label]
+
+
+def _header(sample: list[Row], find: _Finder, options: ReadOptions) -> Row | None:
+    """The last row above the first that names a node, if it is made of words."""
+    wanted = str(options.label_column or "").casefold()
+    if wanted and not wanted.isdecimal():
+        named = (row for row in sample if wanted in map(str.casefold, row.cells))
+        return next(chain(named, (row for row in sample if len(row.cells) > 1)), None)
+    header = None
+    for row in sample[:10]:
+        if find(row.cells[0]) is not None or is_number(row.cells[0]):
+            break
+        if len(row.cells) > 1:
+            header = row
+            if any(plain_name(cell) in _NODE_NAMES for cell in row.cells):
+                break
+    return header
