@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigsh
 
+from rsbench.clustering.link_matrix import estimate_link_matrix
 from rsbench.datasets.generators.model import BlockModel
 from rsbench.linalg.eigenpairs import Eigenpairs
 from rsbench.metrics.partition import matching_clusters, misclassification_error
-from rsbench.spec import require
+
+__all__ = ["approximation_error", "block_model_errors", "estimate_link_matrix", "link_error"]
 
 Approximation = Eigenpairs | sparse.sparray  # Â, as V diag(λ) Vᵀ or written out.
 
@@ -22,22 +24,10 @@ _LANCZOS_TOLERANCE = 1e-4
 
 def approximation_error(approximation: Approximation, model: BlockModel) -> float:
     """‖Â − P‖₂, where P = diag(θ) Θ B Θᵀ diag(θ) keeps its diagonal, as in the paper."""
-    factor = _indicators(model.memberships, model.n_communities) * model.propensities[:, None]
+    factor = np.eye(model.n_communities)[model.memberships] * model.propensities[:, None]
     if isinstance(approximation, Eigenpairs):
         return _low_rank_difference_norm(approximation, factor, model.links)
     return _spectral_norm(lambda x: approximation @ x - factor @ (model.links @ (factor.T @ x)), model.n_nodes)
-
-
-def estimate_link_matrix(approximation: Approximation, labels: ArrayLike, clusters: int) -> np.ndarray:
-    """B̂: the mean entry of Â between each two clusters, which are numbered from 0. It is 0 for an empty cluster."""
-    indicators = _indicators(labels, clusters)
-    if isinstance(approximation, Eigenpairs):
-        sums = indicators.T @ approximation.vectors
-        totals = (sums * approximation.values) @ sums.T
-    else:
-        totals = indicators.T @ (approximation @ indicators)
-    sizes = np.maximum(indicators.sum(axis=0), 1)
-    return totals / np.outer(sizes, sizes)
 
 
 def link_error(approximation: Approximation, labels: ArrayLike, model: BlockModel) -> float:
@@ -63,13 +53,6 @@ def block_model_errors(
         "misclassification_error": misclassification_error(model.memberships, labels),
         "link_error": None if model.degree_corrected else link_error(matrix, labels, model),
     }
-
-
-def _indicators(labels: ArrayLike, clusters: int) -> np.ndarray:
-    codes = np.asarray(labels)
-    valid = codes.dtype.kind in "iu" and codes.min() >= 0 and codes.max() < clusters
-    require(valid, f"The labels must be whole numbers from 0 to {clusters - 1}.")
-    return np.eye(clusters)[codes]
 
 
 def _low_rank_difference_norm(pairs: Eigenpairs, factor: np.ndarray, links: np.ndarray) -> float:

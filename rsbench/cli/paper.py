@@ -1,0 +1,51 @@
+"""`rsbench paper`: reproduce the paper's experiments."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+
+@click.command()
+@click.argument("experiments", nargs=-1, metavar="[EXPERIMENT]...")
+@click.option("--quick", is_flag=True, help="A small version: 3 replications, the ends of each grid, DBLP once.")
+@click.option("--synthetic", is_flag=True, help="Time synthetic stand-ins for Youtube, Skitter and LiveJournal.")
+@click.option("--repeats", type=click.IntRange(1), help="Replications of everything.  [default: 20; fewer timed ones]")
+@click.option(
+    "--timeout", type=float, metavar="SECONDS", help="Limit of a timed solve.  [default: 120; 30 with --quick]"
+)
+@click.option("--threads", type=click.IntRange(1), help="Threads of each timed solve.  [default: all cores]")
+@click.option("--scheduler", metavar="ADDRESS", help="Spread the trials over a Dask cluster; local:N starts one.")
+@click.option("--report-only", is_flag=True, help="Run nothing, and draw the page from the results in DIR.")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Folder of the results and the page.  [default: runs/paper; runs/paper-quick with --quick]",
+)
+def paper(experiments: tuple[str, ...], out: Path | None, report_only: bool, **options: Any) -> None:
+    """Reproduce the paper's experiments, and compare the results with its own.
+
+    EXPERIMENT is simulations, accuracy or efficiency (default: all three), or a single simulation: experiment-1 to
+    experiment-4, model-1 to model-6, sweep-r, sweep-q, sweep-distribution or sweep-p. The same command resumes.
+    DIR/report.html and DIR/report.md cover every experiment that has results in DIR.
+    """
+    from rsbench.paper import Settings, run_experiments, write_reproduction
+
+    out = out or Path("runs/paper-quick" if options["quick"] else "runs/paper")
+    settings = Settings(command=_command(experiments, {**options, "out": out}), **options)
+    failures = 0 if report_only else run_experiments(experiments, settings, out)
+    click.echo("\n".join(write_reproduction(out)))
+    click.echo(f"Report: {out / 'report.html'}", err=True)
+    if failures:
+        sys.exit(1)
+
+
+def _command(experiments: tuple[str, ...], options: dict[str, Any]) -> str:
+    words = ["rsbench", "paper", *experiments]
+    for name, value in options.items():
+        if value:
+            words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
+    return shlex.join(words)

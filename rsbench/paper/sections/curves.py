@@ -1,0 +1,51 @@
+"""A simulation's figure: one panel a metric, one curve a method, with a confidence band."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rsbench.paper.simulations import APPROXIMATION, LINK, METHODS, MISCLASSIFICATION, Simulation
+from rsbench.paper.trends import Samples, half_width
+from rsbench.report.figures import new_figure
+from rsbench.report.style import Look, chart_style, solver_looks
+
+METRIC_NAMES = {
+    APPROXIMATION: "approximation error ‖Â−P‖₂",
+    MISCLASSIFICATION: "misclassification error",
+    LINK: "largest error of an entry of B",
+    "f1_truth": "F1",
+    "nmi_truth": "NMI",
+    "ari_truth": "ARI",
+}
+# Settings of one solver run from light to dark.
+_SETTING_LOOKS = (Look("#8fb8de", "o"), Look("#4f86c0", "s"), Look("#6a3d9a", "D"), Look("#1c2330", "^"))
+
+
+@chart_style()
+def curves(simulation: Simulation, samples: Mapping[str, Samples]) -> Figure:
+    figure, panels = new_figure(2.6, columns=len(samples))
+    looks = _looks(simulation)
+    for axes, (metric, values) in zip(panels, samples.items(), strict=True):
+        for method in values.methods:
+            _draw_curve(axes, values, method, looks[method])
+        axes.set(title=METRIC_NAMES[metric], xlabel=simulation.axis)
+        axes.set_xticks(values.grid, [f"{value:g}" for value in values.grid])
+        axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(looks))
+    return figure
+
+
+def _looks(simulation: Simulation) -> dict[str, Look]:
+    if simulation.methods != METHODS:
+        return dict(zip(simulation.methods, _SETTING_LOOKS[-len(simulation.methods) :], strict=True))
+    return dict(zip(METHODS, solver_looks(spec.partition(":")[0] for spec in METHODS.values()).values(), strict=True))
+
+
+def _draw_curve(axes: Axes, samples: Samples, method: str, look: Look) -> None:
+    columns = [samples.at(method, value) for value in samples.grid]
+    means = np.array([column.mean() for column in columns])
+    widths = np.array([half_width(column) for column in columns])
+    axes.fill_between(samples.grid, means - widths, means + widths, color=look.colour, alpha=0.18, linewidth=0)
+    axes.plot(samples.grid, means, color=look.colour, marker=look.marker, markersize=4, label=method)
