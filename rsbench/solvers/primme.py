@@ -63,5 +63,6 @@ SOLVER = Solver(
     PrimmeOptions,
     tolerance="norm",
     sweep=NORM_SWEEP,
+    limits=(("repeated-eigenvalues", "Adding one vector a step, it can stop before it has met every copy."),),
     missing=_missing,
 )

@@ -47,5 +47,9 @@ SOLVER = Solver(
     targets=("LM",),
     tolerance="eigenvalue",
     sweep=EIGENVALUE_SWEEP,
-    limits=(*SINGLE_VECTOR, *MIXED_SIGNS),
+    limits=(
+        *SINGLE_VECTOR,
+        *MIXED_SIGNS,
+        ("zero-eigenvalues", "PROPACK stops with an error when it has exhausted the range of the matrix."),
+    ),
 )

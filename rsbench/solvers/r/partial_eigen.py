@@ -13,5 +13,8 @@ SOLVER = r_solver(
     targets=("LA",),
     tolerance="norm",
     sweep=NORM_SWEEP,
-    limits=SINGLE_VECTOR,
+    limits=(
+        *SINGLE_VECTOR,
+        ("disconnected", "It reads each eigenvalue's sign from the first node's entries, which may be zero."),
+    ),
 )

@@ -57,6 +57,8 @@ class Session(ExitStack):
         if found != rank:
             raise RuntimeError(f"R's {self._routine} converged for only {found:.0f} of {rank} pairs.")
         values, vectors = self._receive(rank), self._receive(rank, size).T
+        if not np.isfinite(values).all():
+            raise RuntimeError(f"R's {self._routine} returned NaN.")
         partners = self._receive(rank, size).T if two_sided else None
         counted = int(products) if products >= 0 else None
         return Reply(values, vectors, partners, float(seconds), max(int(peak_bytes), 0), counted)
