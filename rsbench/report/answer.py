@@ -8,6 +8,8 @@ from rsbench.report.noise import clearly_differ
 from rsbench.report.summary import CaseSummary, SolverSummary
 from rsbench.report.tradeoffs import Target, contenders, families, kmeans_unstable, targets
 
+_RESIDUAL = "residual ≤ "
+_NOISY_SPREAD = 0.5
 _OVERSHOOT = 100  # A residual this many times below a target was paid for in time.
 
 
@@ -20,15 +22,10 @@ class Verdict:
     beaten: list[SolverSummary]
 
     @property
-    def choice(self) -> str:
-        names = listed([solver.spec for solver in self.winners])
-        return f"tie: {names}" if len(self.winners) > 1 else names or "not reached"
-
-    @property
     def margin(self) -> str:
         """Against the next solver and, where that is not one, against the fastest stock peer."""
         if not self.beaten:
-            return {0: "", 1: "no other solver gets there"}.get(len(self.winners), "within noise of each other")
+            return "no other solver got there"
         margin = f"{self._lead_over(self.beaten[0])} as fast as {self.beaten[0].spec}"
         peer = next((solver for solver in self.winners + self.beaten if solver.stock), None)
         if peer in self.beaten[1:]:
@@ -54,16 +51,18 @@ def conclusions(case: CaseSummary) -> list[str]:
         return ["No solver can be recommended: none finished all its trials correctly."]
     if not case.key.profiled:
         return ["No solver is recommended: this run measured accuracy, and its times are cold and not fit to compare."]
-    by_choice: dict[str, list[Verdict]] = {}
+    by_choice: dict[tuple[SolverSummary, ...], list[Verdict]] = {}
     for verdict in verdicts(case):
-        if verdict.winners:
-            by_choice.setdefault(verdict.choice, []).append(verdict)
-    return [_sentence(group, case) for group in by_choice.values()] or ["No solver reached any accuracy target."]
+        by_choice.setdefault(tuple(verdict.winners), []).append(verdict)
+    unreached = by_choice.pop((), [])
+    sentences = [_sentence(group, case) for group in by_choice.values()]
+    return [*sentences, f"No solver reached {_needs(unreached)} in every repeat."] if unreached else sentences
 
 
 def caveats(case: CaseSummary) -> list[str]:
     """What a reader must know before trusting the conclusions."""
-    found = [_degenerate_split(case), _unstable_clusters(case), _one_repeat(case), _overshoot(case)]
+    found = [_degenerate_split(case), _unstable_clusters(case), _one_repeat(case), _noisy(case), _overshoot(case)]
+    found += _near_misses(case)
     if case.fact("subspace_unique") is False:
         found.append("The last eigenvalue is repeated past the rank, so the subspace and its clusters are not unique.")
     if faulty := [f"{solver.spec}, {solver.status}" for solver in case.solvers if not solver.valid]:
@@ -71,16 +70,21 @@ def caveats(case: CaseSummary) -> list[str]:
     return list(filter(None, found))
 
 
-def listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+def listed(names: list[str], joint: str = "and") -> str:
+    return f" {joint} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def _needs(group: list[Verdict], joint: str = "or") -> str:
+    labels = [verdict.target.label for verdict in group]
+    bounds = [label.removeprefix(_RESIDUAL) for label in labels if label.startswith(_RESIDUAL)]
+    others = [label for label in labels if not label.startswith(_RESIDUAL)]
+    return f" {joint} ".join(others + ([_RESIDUAL + listed(bounds, joint)] if bounds else []))
 
 
 def _sentence(group: list[Verdict], case: CaseSummary) -> str:
     """Where one choice serves several targets, the smallest of its margins is given."""
     verdict = min(group, key=lambda each: each.beaten[0].time if each.beaten else float("inf"))
-    residuals = [each.target.label for each in group if each.target.field == "residual"]
-    needs = [each.target.label for each in group if each.target.field != "residual"]
-    need = " or ".join(needs + [label.removeprefix("residual ≤ ") if n else label for n, label in enumerate(residuals)])
+    need = _needs(group)
     timed = listed([f"{solver.spec} ({units.seconds(solver.time)})" for solver in verdict.winners])
     if len(verdict.winners) > 1:
         text = f"For {need}, {timed} tie within noise" + (
@@ -88,6 +92,8 @@ def _sentence(group: list[Verdict], case: CaseSummary) -> str:
         )
     else:
         text = f"For {need}, use {timed}: {verdict.margin}."
+    if len(case.solvers) == 1:
+        return f"{timed} reached {_needs(group, 'and')}. No other solver was run."
     ours_ran = any(solver.origin == "rsbench" for solver in case.solvers)
     if ours_ran and all(solver.origin == "peer" for solver in verdict.winners):
         stock = any(solver.stock for solver in verdict.winners)
@@ -124,6 +130,25 @@ def _one_repeat(case: CaseSummary) -> str:
     return "With one repeat the noise is unknown, so a margin may be chance. Use --repeats 5." if once else ""
 
 
+def _noisy(case: CaseSummary) -> str:
+    spreads = [solver.spread for solver in case.solvers if solver.spread is not None]
+    if not spreads or median(spreads) <= _NOISY_SPREAD or not case.key.profiled:
+        return ""
+    return f"The times are noisy: a typical spread is {median(spreads):.0%}. Use a quieter machine or more repeats."
+
+
+def _near_misses(case: CaseSummary) -> list[str]:
+    """Why a solver that looks best by its medians did not win."""
+    found = []
+    for verdict in verdicts(case):
+        target, limit = verdict.target, min((solver.time for solver in verdict.winners), default=float("inf"))
+        faster = [solver for solver in case.solvers if solver.valid and solver.time < limit]
+        if near := next((s for s in faster if 2 * target.repeats_reached(s) >= len(s.trials)), None):
+            repeats = f"{target.repeats_reached(near)} of {len(near.trials)} repeats"
+            found.append(f"{near.spec} ({units.seconds(near.time)}) reached {target.label} in only {repeats}.")
+    return found
+
+
 def _overshoot(case: CaseSummary) -> str:
     """A rival that only ran at a needlessly tight setting makes the winner look better than it is."""
     unswept = [members[0] for members in families(case).values() if len(members) == 1]
@@ -132,7 +157,7 @@ def _overshoot(case: CaseSummary) -> str:
         for verdict in verdicts(case)
         for solver in verdict.beaten
         if solver in unswept
-        and solver.trials[0].get("knob")
+        and solver.knob
         and (solver.median("residual") or 0) * _OVERSHOOT <= (verdict.winners[0].median("residual") or 0)
     }
     if not handicapped:

@@ -2,18 +2,18 @@
 
 import logging
 
-from rsbench.report import units
 from rsbench.report.answer import caveats, conclusions, listed, verdicts
 from rsbench.report.asv_results import AsvResult
 from rsbench.report.charts.marks import Looks
-from rsbench.report.document import Block, Cell, Document, Section, Table, Text
+from rsbench.report.document import Block, Document, Section, Text
 from rsbench.report.history import asv_histories, case_histories
 from rsbench.report.runs import Run
-from rsbench.report.sections.accuracy import accuracy_blocks, spectrum_blocks
+from rsbench.report.sections.accuracy import accuracy_blocks, spectrum_blocks, time_to_reach_table
 from rsbench.report.sections.agreement import cluster_blocks
-from rsbench.report.sections.cost import memory_blocks, stage_blocks, summary_table, time_blocks
+from rsbench.report.sections.cost import memory_blocks, summary_table, time_blocks
 from rsbench.report.sections.history import history_answer, history_section
 from rsbench.report.sections.provenance import faults_section, provenance_section
+from rsbench.report.sections.stages import stage_blocks
 from rsbench.report.style import solver_looks
 from rsbench.report.summary import CaseSummary, summarise
 from rsbench.report.wording import describe_case, describe_missing
@@ -33,7 +33,7 @@ def compose_report(runs: list[Run], benchmarks: list[AsvResult]) -> Document:
 
     answer: list[Block] = [Text(missing, "warning")] if (missing := describe_missing(runs)) else []
     for case in current:
-        answer += [Section(case.title, _answer(case))] if len(current) > 1 else _answer(case)
+        answer += [Section(case.title, _answer(case, looks))] if len(current) > 1 else _answer(case, looks)
     answer += history_answer(histories) if histories else []
     blocks: list[Block] = [Section("Answer", answer or [Text("Nothing is recorded yet.", "lead")])]
     for case in current[:MOST_DETAILED_CASES]:
@@ -69,22 +69,13 @@ def _byline(runs: list[Run]) -> str:
     return " · ".join(filter(None, ["rsbench report", *sorted(filter(None, cpus)), period]))
 
 
-def _answer(case: CaseSummary) -> list[Block]:
+def _answer(case: CaseSummary, looks: Looks) -> list[Block]:
     synthetic = " The graph is synthetic: results on a real network can differ." if case.fact("synthetic") else ""
-    rows: list[list[Cell | str]] = [
-        [
-            verdict.target.label,
-            Cell(verdict.choice, strong=bool(verdict.winners)),
-            units.number_cell(verdict.winners[0].time if verdict.winners else None, units.seconds),
-            verdict.margin,
-        ]
-        for verdict in verdicts(case)
-    ]
     return [
+        Text(f"{case.graph_name}: {describe_case(case)}.{synthetic}"),
         *(Text(sentence, "lead") for sentence in conclusions(case)),
-        Text(f"{describe_case(case)}.{synthetic}"),
-        *([Table(["Accuracy", "Use", "Time", "Margin"], rows).without_empty_columns()] if rows else []),
         *(Text(caveat, "warning") for caveat in caveats(case)),
+        *([time_to_reach_table(case, looks)] if verdicts(case) else []),
     ]
 
 

@@ -16,6 +16,7 @@ RATIO_UNITS = ("seconds", "bytes")
 SMALLEST_STEP = 1.1
 SMALLEST_BYTES = 1e6  # Resident memory moves by about this much on its own.
 ACCURACY_STEP = 0.01
+STEP_SIGNIFICANCE = 0.01  # Strict, because the fit has already picked the largest of many differences.
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,10 @@ class Series:
     def _is_step(self, before: list[Point], after: list[Point]) -> bool:
         low, high = sorted([_level(before), _level(after)])
         if self.unit not in RATIO_UNITS:
-            return high - low >= ACCURACY_STEP or (high > 1e-6 and 0 < 10 * low < high)
+            return high - low >= ACCURACY_STEP or ("residual" in self.unit and high > 1e-6 and 0 < 10 * low < high)
         if high < SMALLEST_STEP * low or (self.unit == "bytes" and high - low < SMALLEST_BYTES):
             return False
-        return clearly_differ(_samples(before), _samples(after))
+        return clearly_differ(_samples(before), _samples(after), STEP_SIGNIFICANCE)
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ import numpy as np
 from scipy import stats
 
 SMALLEST_MARGIN = 1.05
+PLAIN_GAP = 1.5  # Between the nearest repeats. With two or three repeats, the tests alone would call even this a tie.
 SIGNIFICANCE = 0.05
 
 
-def clearly_differ(first: Sequence[float], second: Sequence[float]) -> bool:
+def clearly_differ(first: Sequence[float], second: Sequence[float], significance: float = SIGNIFICANCE) -> bool:
     """The medians are over 5% apart and, where there are repeats, a test says that this is not noise.
 
     A rank test shrugs off an outlier but needs four repeats; Welch's test on the logarithms works from two.
@@ -22,7 +23,9 @@ def clearly_differ(first: Sequence[float], second: Sequence[float]) -> bool:
         return False
     if min(len(first), len(second)) < 2 or low <= 0:
         return True
+    if max(min(first), min(second)) >= PLAIN_GAP * min(max(first), max(second)):
+        return True
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # Identical repeats have no variance.
         welch = stats.ttest_ind(np.log(first), np.log(second), equal_var=False).pvalue
-    return bool(welch < SIGNIFICANCE / 2 or stats.mannwhitneyu(first, second).pvalue < SIGNIFICANCE / 2)
+    return bool(welch < significance / 2 or stats.mannwhitneyu(first, second).pvalue < significance / 2)

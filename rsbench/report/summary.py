@@ -47,7 +47,14 @@ class SolverSummary:
 
     @property
     def name(self) -> str:
-        return self.trials[0].get("solver_name") or self.spec.partition(":")[0]
+        """The SPEC without its options."""
+        name, _, listing = self.spec.rpartition(":")
+        return name.strip() if name and ("=" in listing or not listing) else self.spec
+
+    @property
+    def knob(self) -> str:
+        """The option that a sweep walks, or nothing."""
+        return self.trials[0].get("knob") or ""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -69,9 +76,9 @@ class SolverSummary:
     @property
     def family(self) -> str:
         """Shared by the settings of one sweep."""
-        return f"{self.name} {self.options_but(self.trials[0].get('knob'))}"
+        return f"{self.name} {self.options_but(self.knob)}"
 
-    def options_but(self, left_out: str | None) -> str:
+    def options_but(self, left_out: str) -> str:
         return repr(sorted((key, value) for key, value in self.options.items() if key != left_out))
 
     @property
@@ -141,6 +148,7 @@ class CaseSummary:
     key: CaseKey
     title: str
     solvers: list[SolverSummary]
+    machine: dict[str, Any]
 
     @property
     def trials(self) -> list[Trial]:
@@ -186,10 +194,11 @@ def summarise(runs: list[Run]) -> list[CaseSummary]:
         for trial in run.records:
             case: list[Any] = [trial.get(field, _DEFAULTS.get(field)) for field in CaseKey._fields[:-1]]
             grouped[CaseKey._make([*case, packages])][trial["solver"]].append(trial)
+    machines = {name: facts for run in runs for name, facts in run.provenance.get("machines", {}).items()}
     cases = []
     for key, by_spec in grouped.items():
         solvers = sorted((SolverSummary(*item) for item in by_spec.items()), key=lambda solver: solver.time)
-        cases.append(CaseSummary(key, _title(key, solvers, list(grouped)), solvers))
+        cases.append(CaseSummary(key, _title(key, solvers, list(grouped)), solvers, machines.get(key.hardware, {})))
     return cases
 
 

@@ -8,7 +8,7 @@ from rsbench.report.answer import caveats, conclusions
 from rsbench.report.escape import printable
 from rsbench.report.runs import Run
 from rsbench.report.summary import CaseSummary, SolverSummary
-from rsbench.report.wording import describe_case, describe_missing
+from rsbench.report.wording import describe_baseline, describe_case, describe_missing
 
 WIDTH = 80
 _HEADINGS = ["median", "spread", "speed-up", "memory", "residual", "ARI"]
@@ -22,13 +22,12 @@ def summary_text(cases: list[CaseSummary], runs: list[Run]) -> str:
 
 
 def _case_lines(case: CaseSummary) -> list[str]:
-    baseline = f"Speed-up is against {case.baseline.spec}. " if case.baseline else ""
     key = "Spread is (slowest - fastest) / median; memory is the solve's peak; ARI is against the reference's clusters."
     return [
         *_wrap(f"{case.title}: {describe_case(case)}"),
         "",
         *_table([row for solver in case.solvers for row in _rows(case, solver)]),
-        *_wrap(baseline + key),
+        *_wrap(describe_baseline(case) + key),
         "",
         *(line for sentence in conclusions(case) for line in _wrap(sentence)),
         *(line for caveat in caveats(case) for line in _wrap(f"Note: {caveat}")),

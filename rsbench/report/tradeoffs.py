@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from rsbench.report.summary import CaseSummary, SolverSummary
+from rsbench.spec import format_spec, parse_options
 
 GOOD_ARI = 0.99
 
@@ -13,12 +14,13 @@ class Target:
     field: str
     bound: float
 
+    def repeats_reached(self, solver: SolverSummary) -> int:
+        values = solver.values(self.field)
+        return sum(value <= self.bound if self.field == "residual" else value >= self.bound for value in values)
+
     def reached_by(self, solver: SolverSummary) -> bool:
         """In every repeat, and with no faulty trial."""
-        values = solver.values(self.field)
-        if not solver.valid or len(values) < len(solver.trials):
-            return False
-        return max(values) <= self.bound if self.field == "residual" else min(values) >= self.bound
+        return solver.valid and self.repeats_reached(solver) == len(solver.trials)
 
 
 TARGETS = (
@@ -27,7 +29,7 @@ TARGETS = (
     Target("residual ≤ 1e-3", "residual", 1e-3),
     Target("residual ≤ 1e-6", "residual", 1e-6),
 )
-SHARED_START = Target(f"ARI ≥ {GOOD_ARI}, shared start", "ari_shared_start", GOOD_ARI)
+SHARED_START = Target(f"shared-start ARI ≥ {GOOD_ARI}", "ari_shared_start", GOOD_ARI)
 
 
 def targets(case: CaseSummary) -> list[Target]:
@@ -107,8 +109,5 @@ def _twin(case: CaseSummary, solver: SolverSummary, kernel: str) -> SolverSummar
 
 
 def _without_knob(solver: SolverSummary) -> str:
-    name, _, listing = solver.spec.rpartition(":")
-    if "=" not in listing:
-        return solver.spec
-    kept = [item for item in listing.split(",") if item.partition("=")[0].strip() != solver.trials[0].get("knob")]
-    return f"{name}:{','.join(kept)}" if kept else name
+    options = parse_options(solver.spec.removeprefix(solver.name).lstrip(": "), solver.spec)
+    return format_spec(solver.name, {key: value for key, value in options.items() if key != solver.knob})

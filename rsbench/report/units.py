@@ -26,6 +26,10 @@ def size(value: float) -> str:
     return f"{value:.0f} B"
 
 
+def bandwidth(value: float) -> str:
+    return f"{size(value)}/s"
+
+
 def ratio(value: float) -> str:
     return f"{value:.2f}×" if 0.1 <= value < 10 else f"{significant(value, 3 if value >= 10 else 2)}×"
 

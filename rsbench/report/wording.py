@@ -7,7 +7,7 @@ from rsbench.report.units import counted
 
 def describe_case(case: CaseSummary) -> str:
     key = case.key
-    repeats = sorted({len(solver.trials) for solver in case.solvers})
+    repeats = sorted({len(solver.trials) for solver in [s for s in case.solvers if s.measured] or case.solvers})
     parts = [
         *(counted(count, noun) for noun in ("node", "edge") if (count := case.fact(f"{noun}s")) is not None),
         f"{key.matrix} matrix",
@@ -17,6 +17,15 @@ def describe_case(case: CaseSummary) -> str:
         (f"{repeats[0]} to " if len(repeats) > 1 else "") + counted(repeats[-1], "repeat"),
     ]
     return ", ".join(parts)
+
+
+def describe_baseline(case: CaseSummary) -> str:
+    """With its tolerance, which a bare name does not show."""
+    if case.baseline is None:
+        return ""
+    tol = case.baseline.options.get("tol")
+    default = f" (tol={tol:g})" if isinstance(tol, int | float) and "tol=" not in case.baseline.spec else ""
+    return f"Speed-up is against {case.baseline.spec}{default}, at whatever accuracy each solver reached. "
 
 
 def describe_missing(runs: list[Run]) -> str:

@@ -13,7 +13,7 @@ from rsbench.report.summary import CaseSummary, SolverSummary
 from rsbench.report.tradeoffs import families, pareto_front
 
 _SMALLEST_ERROR = 1e-16  # Zero has no place on a logarithmic axis.
-_FRONT: dict[str, Any] = {"color": "#f2e3a0", "linewidth": 6, "marker": "o", "markersize": 13, "markeredgewidth": 0}
+_FRONT: dict[str, Any] = {"color": "#d9dee6", "linewidth": 6, "marker": "o", "markersize": 13, "markeredgewidth": 0}
 _FAULTY: dict[str, Any] = {"color": MUTED, "marker": "x", "linestyle": "none"}
 
 
@@ -40,9 +40,9 @@ def scree_chart(eigenvalues: list[float], rank: int) -> Figure:
     axes.plot(numbers, eigenvalues, color=MUTED, linewidth=1, marker="o", markerfacecolor="white", markersize=4.5)
     axes.plot(numbers[:rank], eigenvalues[:rank], color=INK, linestyle="none", marker="o", markersize=4.5)
     axes.axvline(rank + 0.5, color=MUTED, linestyle=":", linewidth=1)
-    axes.annotate(f" rank {rank}", (rank + 0.5, 0.93), xycoords=("data", "axes fraction"))
+    axes.annotate(f"rank {rank}", (rank + 0.5, 0.92), (4, 0), ("data", "axes fraction"), "offset points")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set(xlabel="position in the spectrum", ylabel="eigenvalue", xlim=(0.5, len(eigenvalues) + 1))
+    axes.set(xlabel="position in the spectrum", ylabel="eigenvalue", xlim=(0.5, len(eigenvalues) + 0.9))
     return figure
 
 
@@ -75,5 +75,5 @@ def _draw_tradeoff(axes: Axes, case: CaseSummary, field: str, looks: Looks) -> N
 
 
 def _knob_setting(solver: SolverSummary) -> float:
-    setting = solver.options.get(solver.trials[0].get("knob") or "")
+    setting = solver.options.get(solver.knob)
     return setting if isinstance(setting, int | float) else solver.time

@@ -52,26 +52,30 @@ def _block(block: Block, depth: int, number: int) -> str:
         case Code():
             return f"<pre><code>{html.escape(block.text)}</code></pre>"
         case Table():
-            return _captioned(_table(block), block.caption)
+            return f'<figure>{_caption(block.caption)}<div class="scroll">{_table(block)}</div></figure>'
         case Chart():
             svg = figure_svg(block.figure, f"f{number}")
-            described = f'<svg role="img" aria-label="{escape_html(block.name)}"'
-            return _captioned(svg.replace("<svg", described, 1), block.caption)
+            svg = svg.replace("<svg", f'<svg role="img" aria-label="{escape_html(block.name)}"', 1)
+            return f'<figure><div class="scroll">{svg}</div>{_caption(block.caption)}</figure>'
 
 
-def _captioned(content: str, caption: str) -> str:
-    below = f"<figcaption>{escape_html(caption)}</figcaption>" if caption else ""
-    return f'<figure><div class="scroll">{content}</div>{below}</figure>'
+def _caption(text: str) -> str:
+    return f"<figcaption>{escape_html(text)}</figcaption>" if text else ""
 
 
 def _table(table: Table) -> str:
     kinds = table.column_kinds()
     head = "".join(
-        f'<th scope="col" class="{kind}"><button type="button">{escape_html(name)}</button></th>'
+        f'<th scope="col" class="{kind}"><button type="button">{_heading(name)}</button></th>'
         for name, kind in zip(table.columns, kinds, strict=True)
     )
     body = "".join(f"<tr>{''.join(map(_cell, row, kinds))}</tr>\n" for row in table.cells())
     return f"<table><thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>"
+
+
+def _heading(name: str) -> str:
+    """Lines break between words, but not at a hyphen."""
+    return " ".join(f"<span>{word}</span>" if "-" in word else word for word in escape_html(name).split(" "))
 
 
 def _cell(cell: Cell, kind: str) -> str:

@@ -29,14 +29,14 @@ def _block(block: Block, depth: int, links: Iterator[str]) -> str:
             fence = max(["``", *re.findall("`+", block.text)], key=len) + "`"
             return f"{fence}\n{block.text}\n{fence}"
         case Table():
-            return _captioned(_table(block), block.caption)
+            return f"{_caption(block.caption)}\n\n{_table(block)}".strip()
         case Chart():
             link = next(links, None)
-            return _captioned(f"![{escape_markdown(block.name)}]({link})", block.caption) if link else ""
+            return f"![{escape_markdown(block.name)}]({link})\n\n{_caption(block.caption)}".strip() if link else ""
 
 
-def _captioned(content: str, caption: str) -> str:
-    return f"{content}\n\n*{escape_markdown(caption)}*" if caption else content
+def _caption(text: str) -> str:
+    return f"*{escape_markdown(text)}*" if text else ""
 
 
 def _table(table: Table) -> str:

@@ -1,12 +1,13 @@
 """What accuracy each solver reached, and how soon."""
 
 from rsbench.report import units
+from rsbench.report.answer import Verdict, verdicts
 from rsbench.report.charts.accuracy import scree_chart, tradeoff_chart
 from rsbench.report.charts.marks import KERNEL_KEY, Looks
 from rsbench.report.document import Block, Cell, Chart, Table
 from rsbench.report.sections.cells import median_cell, solver_cell
 from rsbench.report.summary import CaseSummary, SolverSummary
-from rsbench.report.tradeoffs import Target, contenders, families, fastest_to_reach, pareto_front, targets
+from rsbench.report.tradeoffs import families, fastest_to_reach, pareto_front, targets
 from rsbench.report.units import number_cell
 
 
@@ -18,7 +19,7 @@ def accuracy_blocks(case: CaseSummary, looks: Looks) -> list[Block]:
         f"Nothing is both faster and more accurate than a point on the Pareto front. {KERNEL_KEY}"
     )
     chart = Chart(f"{case.title} time against accuracy", tradeoff_chart(case, looks), caption)
-    return [chart, time_to_reach_table(case, looks), _error_table(case, looks)]
+    return [chart, _error_table(case, looks)]
 
 
 def spectrum_blocks(case: CaseSummary) -> list[Block]:
@@ -33,25 +34,25 @@ def spectrum_blocks(case: CaseSummary) -> list[Block]:
 
 
 def time_to_reach_table(case: CaseSummary, looks: Looks) -> Table:
-    wanted = targets(case)
+    found = verdicts(case)
     rows = [
-        [solver_cell(members[0], looks, name), *(_reach_cell(case, members, target) for target in wanted)]
+        [solver_cell(members[0], looks, name), *(_reach_cell(members, verdict) for verdict in found)]
         for name, members in families(case).items()
     ]
     caption = (
-        "Time to reach each accuracy: the median time of the solver's fastest setting that gets there in every "
-        "repeat. The lowest is in bold. Only the settings that were run count."
+        "Time to reach each accuracy: the median time of the solver's fastest setting, among those run, that gets "
+        "there in every repeat. The winner, and any within noise of it, are in bold."
     )
-    return Table(["Solver", *(target.label for target in wanted)], rows, caption)
+    return Table(["Solver", *(verdict.target.label for verdict in found)], rows, caption)
 
 
-def _reach_cell(case: CaseSummary, members: list[SolverSummary], target: Target) -> Cell:
-    best = fastest_to_reach(members, target)
+def _reach_cell(members: list[SolverSummary], verdict: Verdict) -> Cell:
+    best = fastest_to_reach(members, verdict.target)
     if best is None:
-        return Cell("not reached")
-    knob = best.trials[0].get("knob")
-    setting = f"({knob}={best.options[knob]}) " if len(members) > 1 and knob in best.options else ""
-    return Cell(setting + units.seconds(best.time), best.time, strong=best is contenders(case, target)[0])
+        ran = any(trial["status"] != "unavailable" for solver in members for trial in solver.trials)
+        return Cell("not reached" if ran else "unavailable")
+    setting = f"({best.knob}={best.options[best.knob]}) " if len(members) > 1 and best.knob in best.options else ""
+    return Cell(setting + units.seconds(best.time), best.time, strong=best in verdict.winners)
 
 
 def _error_table(case: CaseSummary, looks: Looks) -> Table:

@@ -35,7 +35,7 @@ def history_answer(histories: list[History]) -> list[Block]:
 def history_section(histories: list[History]) -> Section:
     method = (
         "Oldest first; lower is better. Steps come from asv's step detection. A step in time or memory is marked from "
-        "10% (and 1 MB) when the repeats put it beyond noise; one in accuracy from 0.01, or tenfold above 1e-6."
+        "10% (and 1 MB) when the repeats put it beyond noise; one in accuracy from 0.01, or tenfold for a residual."
     )
     return Section("History", [Text(method, "note"), *map(_benchmark_section, histories)])
 

@@ -20,7 +20,7 @@ _METHOD = (
     "A solver reaches a target only if every repeat does. One with an inaccurate or failed trial has no speed-up and "
     "never wins.",
     "Two times tie unless their medians are over 5% apart and either Welch's test on the logarithms or the "
-    "Mann-Whitney test gives p < 0.025.",
+    "Mann-Whitney test gives p < 0.025, or even their nearest repeats are 1.5× apart.",
     "Trials are compared only on the same graph, problem, thread count, hardware and code. A peer is a solver from "
     "another project; a stock peer runs without rsbench's kernel.",
 )
@@ -83,7 +83,7 @@ def _machine_facts(key: str, machine: dict[str, Any]) -> list[tuple[str, str]]:
         machine.get("cpu"),
         machine.get("cores") and units.counted(machine["cores"], "core"),
         memory and f"{units.size(memory)} of memory",
-        bandwidth and f"{units.size(bandwidth)}/s memory bandwidth",
+        bandwidth and f"{units.bandwidth(bandwidth)} copy bandwidth",
     ]
     return [
         (f"Machine {key}", ", ".join(filter(None, parts))),

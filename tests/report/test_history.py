@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from rsbench.report import write_report
+from rsbench.report.asv_results import read_asv_results
+from rsbench.report.history import Point, Series, asv_histories, case_histories
+
+
+def noisy(levels, seed, noise=0.03):
+    samples = np.array(levels)[:, None] * np.random.default_rng(seed).lognormal(0, noise, (len(levels), 5))
+    return Series(
+        "", "", "seconds", [Point(str(n), float(np.median(row)), tuple(row)) for n, row in enumerate(samples)]
+    )
+
+
+@pytest.mark.parametrize(("before", "after"), [(1, 1), (2, 1), (1, 3), (2, 2), (5, 1), (6, 6)])
+def test_a_step_is_marked_at_its_commit(before, after):
+    for seed in range(5):
+        (step,) = noisy([1.0] * before + [1.5] * after, seed).steps
+        assert (step.last_before, step.commit) == (str(before - 1), str(before))
+        assert step.after / step.before == pytest.approx(1.5, rel=0.1)
+
+
+def test_noise_is_no_step():
+    assert sum(bool(noisy([1.0] * commits, seed, 0.08).steps) for commits in (2, 4, 10) for seed in range(10)) <= 1
+
+
+@pytest.mark.parametrize(
+    ("unit", "before", "after", "marked"),
+    [
+        ("1 - ARI", 0.0, 0.2, True),
+        ("1 - ARI", 1e-5, 3e-4, False),
+        ("residual", 1e-5, 1e-3, True),
+        ("residual", 1e-14, 1e-12, False),
+        ("bytes", 1e5, 4e5, False),
+        ("bytes", 1e7, 4e7, True),
+    ],
+)
+def test_a_step_must_matter_in_its_unit(unit, before, after, marked):
+    points = [Point(str(n), value) for n, value in enumerate([before] * 3 + [after] * 3)]
+    assert bool(Series("", "", unit, points).steps) == marked
+
+
+def test_machines_and_versions_have_their_own_histories(asv_folder):
+    asv_folder([(1.0, 1.0)] * 2)
+    asv_folder([(5.0, 5.0)] * 2, version="2")
+    histories = asv_histories(read_asv_results(asv_folder([(9.0, 9.0)] * 2, machine="other")))
+    assert [[point.value for point in history.series[0].points] for history in histories] == [[1, 1], [5, 5], [9, 9]]
+
+
+def test_result_folders_of_several_commits_form_a_history(steady, cases_of):
+    old = steady("krylov", 2, commit="old", code_hash="1", finished="2026-01-01")
+    new = steady("krylov", 1, commit="new", code_hash="2", finished="2026-01-02")
+    elsewhere = steady("krylov", 9, commit="far", code_hash="3", hardware="other")
+    time, *_ = case_histories(cases_of(new + elsewhere + old))
+    assert time.commits == ["old", "new"]
+    assert [(step.commit, step.before, step.after) for step in time.series[0].steps] == [("new", 2, 1)]
+
+
+def test_report_merges_asv_with_result_folders(asv_folder, results_folder, steady, tmp_path):
+    root = asv_folder([(2.0, 3.0)] * 3 + [(1.0, 3.0)] * 2 + [(1.0, None)])
+    write_report([root, results_folder(steady("krylov", 1) + steady("eigsh", 2))], tmp_path / "all.md", "md")
+    answer = (tmp_path / "all.md").read_text().split("\n## ")[1]
+    assert "use krylov" in answer
+    assert "1 step for the better and 0 for the worse. 1 failed when last run." in answer
+    assert "| projection, sbm (synthetic) | faster | 0.50× | 2.00 s | 1.00 s | 97979797 → 96969696 |" in answer
+    assert ">step</text>" in (tmp_path / "all-figures" / "history-suite-time-solve.svg").read_text()
