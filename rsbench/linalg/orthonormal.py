@@ -8,8 +8,8 @@ from rsbench.linalg.random import Distribution, draw_key
 
 # Bounds on the smallest eigenvalue of the Gram matrix of unit columns.
 _ONE_PASS_IS_EXACT = 0.1
-_INDEPENDENT_ENOUGH = 1e-3
-_SAFE_SQUARED_LENGTHS = (1e-8, 1e12)
+_INDEPENDENT_ENOUGH = 1e-2
+_SAFE_SQUARED_LENGTHS = (1e-4, 1e12)
 _PASSES_BEFORE_REDRAWING = 2
 _MOST_PASSES = 12
 
@@ -52,7 +52,7 @@ def orthonormalize(operator: Operator, block: Block, rng: np.random.Generator, d
 
 
 def keep_independent(operator: Operator, block: Block, rng: np.random.Generator) -> None:
-    """Keep a block's range from being lost to rounding in the next product, at less cost than `orthonormalize`."""
+    """Keep a block's range from being lost to rounding in the next products, at less cost than `orthonormalize`."""
     gram = operator.inner(block, block)
     shortest, longest = _SAFE_SQUARED_LENGTHS
     if gram.diagonal().min() > 0:

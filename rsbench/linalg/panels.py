@@ -21,6 +21,7 @@ from rsbench.linalg.simd import (
     load,
     load_lines,
     next_chunk,
+    prefetch,
     store,
     zero_lines,
     zeros,
@@ -28,6 +29,7 @@ from rsbench.linalg.simd import (
 from rsbench.linalg.threads import run_chunks, split_evenly
 
 _TILE = 4096  # Elements of one panel handled at a time: they stay in cache, and float32 sums stay short.
+_AHEAD = 512  # Elements to prefetch, so that arithmetic and waiting for memory overlap.
 _ALIGNMENT = 64
 
 
@@ -93,6 +95,8 @@ def _inner(
                 for j in range(partial.shape[2]):
                     sums = zero_lines(left, width)
                     for at in range(start, stop, LANES):
+                        prefetch(left, i * stride + at + _AHEAD)
+                        prefetch(right, j * stride + at + _AHEAD)
                         sums = add_outer(sums, load(left, i * stride + at, LINE), load(right, j * stride + at, LINE))
                     for column in range(len(width)):
                         store(tile_sums, column * LANES, sums[column])
@@ -128,6 +132,7 @@ def _combine(
                 for i in range(sources):
                     matrix = load_lines(lines, (j * sources + i) * len(width) * LANES, width)
                     for at in range(0, length, LANES):
+                        prefetch(source, i * stride + start + at + _AHEAD)
                         line = load(source, i * stride + start + at, LINE)
                         store(scratch, j * _TILE + at, add_mixed(load(scratch, j * _TILE + at, LINE), line, matrix))
             if table is None:

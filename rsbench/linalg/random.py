@@ -12,8 +12,8 @@ from rsbench.linalg.simd import inlined, kernel, next_chunk
 from rsbench.linalg.threads import run_chunks, split_evenly
 
 Distribution = Literal["gaussian", "uniform", "rademacher"]
-_GAUSSIAN, _UNIFORM = 0, 1
-_TILE = 1024
+_GAUSSIAN, _RADEMACHER = 0, 2
+_TILE = 2048
 
 
 def draw_key(rng: np.random.Generator) -> int:
@@ -49,8 +49,8 @@ def _symmetric_uniform(bits: int) -> float:
 
 
 @inlined
-def _gaussian(bits: int) -> float:
-    """Box and Muller's transform, with series for the logarithm and the sine so that the loop vectorises."""
+def _gaussians(bits: int) -> tuple[float, float]:
+    """Box and Muller's transform, with series for the logarithm, sine and cosine so that the loop vectorises."""
     uniform = (float32(int32(bits >> uint64(33))) + float32(0.5)) * float32(2.0**-31)
     # Write it as mantissa * 2^exponent with the mantissa in [√½, √2), where the series for atanh converges fast.
     pattern = np.float32(uniform).view(np.int32)
@@ -61,26 +61,35 @@ def _gaussian(bits: int) -> float:
     atanh = ratio * (float32(1) + square * (float32(1 / 3) + square * (float32(1 / 5) + square * float32(1 / 7))))
     radius = np.sqrt(abs(float32(4) * atanh + float32(exponent) * float32(2 * np.log(2))))
 
+    # An angle in the right half plane; one more bit mirrors it into the left.
     angle = _symmetric_uniform(bits) * float32(np.pi / 2)
     square = angle * angle
     tail = float32(-1 / 5040) + square * (float32(1 / 362880) + square * float32(-1 / 39916800))
-    return radius * angle * (float32(1) + square * (float32(-1 / 6) + square * (float32(1 / 120) + square * tail)))
+    sine = angle * (float32(1) + square * (float32(-1 / 6) + square * (float32(1 / 120) + square * tail)))
+    tail = float32(-1 / 720) + square * (float32(1 / 40320) + square * float32(-1 / 3628800))
+    cosine = float32(1) + square * (float32(-1 / 2) + square * (float32(1 / 24) + square * tail))
+    return radius * sine, (radius if bits & uint64(1 << 24) else -radius) * cosine
 
 
 @kernel
 def _fill(
     queue: np.ndarray, bounds: np.ndarray, out: np.ndarray, used: np.ndarray, code: int, key: int, position: int
 ) -> None:
+    """One hash gives the draws at an even position and at the next."""
+    draws = np.empty(_TILE + 2, dtype=np.float32)
     chunk = next_chunk(queue)
     while chunk >= 0:
         for start in range(bounds[chunk], bounds[chunk + 1], _TILE):
-            tile = out[start : min(start + _TILE, bounds[chunk + 1])]
-            first = position + start
+            first_pair, skipped = divmod(position + start, 2)
             if code == _GAUSSIAN:
-                for at in range(len(tile)):
-                    tile[at] = used[at] * _gaussian(random_bits(key, first + at))
+                for pair in range(len(draws) // 2):
+                    draws[2 * pair], draws[2 * pair + 1] = _gaussians(random_bits(key, first_pair + pair))
             else:
-                for at in range(len(tile)):
-                    value = _symmetric_uniform(random_bits(key, first + at))
-                    tile[at] = used[at] * (value if code == _UNIFORM else np.copysign(float32(1), value))
+                for pair in range(len(draws) // 2):
+                    bits = random_bits(key, first_pair + pair)
+                    draws[2 * pair] = _symmetric_uniform(bits)
+                    draws[2 * pair + 1] = _symmetric_uniform(bits >> uint64(32))
+            tile, wanted = out[start : min(start + _TILE, bounds[chunk + 1])], draws[skipped:]
+            for at in range(len(tile)):
+                tile[at] = used[at] * (np.copysign(float32(1), wanted[at]) if code == _RADEMACHER else wanted[at])
         chunk = next_chunk(queue)

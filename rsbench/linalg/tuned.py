@@ -14,7 +14,7 @@ from rsbench.linalg.sparse_rows import SparseRows
 from rsbench.linalg.tally import count_products, stage
 from rsbench.linalg.threads import run_chunks
 
-_SINGLE_PRECISION_WEIGHTS = (1e-6, 1e6)  # Outside these, squared norms may leave float32's range.
+_SINGLE_PRECISION_WEIGHTS = (1e-3, 1e3)  # Outside these, squared norms may leave float32's range.
 _CACHED_BYTES = 2 << 20  # A smaller source is read from cache, and prefetching only costs time.
 _LOOKAHEAD = 48
 

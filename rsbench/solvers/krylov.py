@@ -16,6 +16,9 @@ from rsbench.spec import require
 logger = logging.getLogger(__name__)
 
 _ROUNDING = 32  # Residuals reach this many rounding errors of the matrix norm, and no less.
+_OVERLAP = 0.2  # The basis may lose this share of the tolerance in orthogonality.
+_MARGIN = 0.95  # Estimated residuals must leave room for that.
+_TRUSTED_RESTARTS = 4  # Rounding builds up over restarts; after more, float32 residuals are measured.
 _CLOSE = 8  # Ritz values within this many tolerances may be copies of one eigenvalue.
 
 
@@ -37,7 +40,8 @@ class KrylovOptions:
 def block_krylov(
     operator: Operator, rank: int, which: Which, options: KrylovOptions, rng: np.random.Generator
 ) -> Eigenpairs:
-    width = options.block or _block_width(operator, rank)
+    """Run block Lanczos; run it again in float64, or with a wider block, if its answer shows a need."""
+    width = options.block or _block_width(rank)
     if options.tol < 4 * _ROUNDING * np.finfo(np.float32).eps:
         operator = operator.in_double_precision()
     while True:
@@ -45,46 +49,66 @@ def block_krylov(
         if capacity + width > operator.size:
             return _whole_space(operator.in_double_precision(), rank, which, rng)
         lanczos = BlockLanczos(operator, width, capacity, rng)
-        estimates = _iterate(lanczos, rank, which, options)
-        if (
-            operator.dtype == np.float32
-            and _noise(operator, estimates) > options.tol * abs(estimates.values[:rank]).min()
-        ):
+        estimates, converged = _iterate(lanczos, rank, which, options)
+        values = estimates.values[:rank]
+        vectors = lanczos.basis[:rank]
+        operator.combine(lanczos.basis[: lanczos.filled], estimates.coordinates[:, :rank], vectors)
+        if converged and operator.dtype == np.float32 and not _precise_enough(lanczos, estimates, rank, options.tol):
             operator = operator.in_double_precision()
-        elif _may_lack_copies(operator, estimates, rank, which, width, options.tol):
+        elif converged and _may_lack_copies(operator, estimates, rank, which, width, options.tol):
             width *= 2 if 2 * width >= rank else 4
         else:
-            vectors = operator.export(lanczos.basis[: lanczos.filled], estimates.coordinates[:, :rank])
-            return Eigenpairs(estimates.values[:rank], vectors)
-        del lanczos  # Free this basis before the next is made.
+            # In this order, each vector sheds what rounding has left in it of the better ones.
+            triangle = np.linalg.cholesky(operator.inner(vectors, vectors)).T
+            return Eigenpairs(values, operator.export(vectors, np.linalg.inv(triangle)))
+        del lanczos, vectors  # Free this basis before the next is made.
 
 
-def _block_width(operator: Operator, rank: int) -> int:
-    return 2 if rank < 4 else 4 if rank < 16 else 8
+def _block_width(rank: int) -> int:
+    return 2 if rank <= 3 else 4 if rank <= 8 else 8 if rank <= 16 else 16
 
 
 def _capacity(rank: int, width: int, wanted: int | None) -> int:
-    columns = max(wanted or 2 * rank + 10 * width, rank + 4 * width)
+    columns = max(wanted or max(2 * rank + 8 * width, 32), 2 * rank + 3 * width)
     return -(-columns // width) * width
 
 
-def _iterate(lanczos: BlockLanczos, rank: int, which: Which, options: KrylovOptions) -> RitzEstimates:
+def _iterate(lanczos: BlockLanczos, rank: int, which: Which, options: KrylovOptions) -> tuple[RitzEstimates, bool]:
     width = lanczos.width
     keep = -(-(rank + (lanczos.capacity - rank) // 4) // width) * width
-    steps = 0
+    loosest = min(_OVERLAP * options.tol, np.sqrt(np.finfo(lanczos.operator.dtype).eps))
+    slack, steps = loosest, 0
     while True:
-        lanczos.extend()
+        lanczos.extend(slack)
         steps += 1
         if lanczos.filled <= rank:
             continue
         estimates = lanczos.estimates(which)
         if _converged(lanczos.operator, estimates, rank, which, options.tol):
-            return estimates
+            return estimates, True
         if steps >= options.maxiter:
             logger.warning("krylov stopped at maxiter=%d, short of tol=%g.", options.maxiter, options.tol)
-            return estimates
+            return estimates, False
+        # An overlap with the top eigenvector costs a smaller eigenvalue more, in proportion.
+        sizes = np.abs(estimates.values)
+        slack = loosest * sizes[:rank].min() / (sizes.max() or 1.0) / (1 + lanczos.restarts)
         if lanczos.filled == lanczos.capacity:
             lanczos.restart(estimates, keep)
+
+
+def _precise_enough(lanczos: BlockLanczos, estimates: RitzEstimates, rank: int, tol: float) -> bool:
+    """Whether the Ritz vectors at the front of the basis are as good as estimated, rounding included."""
+    operator, values = lanczos.operator, estimates.values[:rank]
+    allowed = tol * np.abs(values)
+    if _noise(operator, estimates) > allowed.min():
+        return False
+    if lanczos.restarts <= _TRUSTED_RESTARTS:
+        return True
+    offset = -(-rank // lanczos.width) * lanczos.width
+    vectors, residuals = lanczos.basis[:rank], lanczos.basis[offset : offset + rank]
+    operator.multiply(vectors, residuals)
+    operator.combine(vectors, -np.diag(values), residuals, add=True)
+    return bool((np.sqrt(operator.inner(residuals, residuals).diagonal()) <= allowed).all())
 
 
 def _noise(operator: Operator, estimates: RitzEstimates) -> float:
@@ -94,7 +118,7 @@ def _noise(operator: Operator, estimates: RitzEstimates) -> float:
 def _converged(operator: Operator, estimates: RitzEstimates, rank: int, which: Which, tol: float) -> bool:
     values, residuals = estimates.values, estimates.residuals
     noise = _noise(operator, estimates)
-    allowed = np.maximum(tol * np.abs(values[:rank]) - noise / 4, noise / 4)
+    allowed = np.maximum(_MARGIN * tol * np.abs(values[:rank]) - noise / 4, noise / 4)
     if (residuals[:rank] > allowed).any():
         return False
     # The next value in line, at each end that counts, must have no prospect of overtaking the last wanted one.

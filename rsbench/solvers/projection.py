@@ -14,7 +14,8 @@ from rsbench.linalg.random import Distribution
 from rsbench.solvers.protocol import Solver
 from rsbench.spec import require
 
-_SINGLE_PRECISION_RANGE = 1e3  # float32 blurs eigenvalues that are this much smaller than the largest.
+# Two products in float32 blur an eigenvector whose value is this many times smaller than the largest.
+_SINGLE_PRECISION_RANGE = 30
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,12 @@ def random_projection(
     """The `keep` best eigenpairs within the range of A^(2q+1) Ω, where Ω has rank + r columns."""
     basis = draw_block(operator, min(rank + options.r, operator.size), options.distribution, rng)
     spare = operator.allocate(len(basis))
-    for power in range(2 * options.q + 1):
-        if power:
-            keep_independent(operator, basis, rng)  # Raw powers collapse onto the top eigenvector.
+    for _ in range(options.q):
         operator.multiply(basis, spare)
-        basis, spare = spare, basis
+        operator.multiply(spare, basis)
+        keep_independent(operator, basis, rng)  # Raw powers collapse onto the top eigenvector.
+    operator.multiply(basis, spare)
+    basis, spare = spare, basis
     orthonormalize(operator, basis, rng)
     projected = project(operator, basis, spare)
     del spare  # The result takes its place in memory.
