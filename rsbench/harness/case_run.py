@@ -69,7 +69,11 @@ class CaseRun:
         others = {each.spec: self._id(each, seed) for each in self.plan.solvers if each != solver}
         stored = {spec: self.ledger.labels(trial) for spec, trial in others.items() if trial in self.ledger.records}
         return Trial(
-            *(self.plan.problem, solver, seed, self.threads, self._blas_threads(solver)),
+            self.plan.problem,
+            solver,
+            seed,
+            self.threads,
+            self._blas_threads(solver),
             timeout=study.timeout,
             memory_limit=study.memory_limit,
             profile=study.profile,

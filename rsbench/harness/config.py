@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from rsbench.errors import InputError, unknown_name
-from rsbench.harness.study import DEFAULT_DATASET, Case, Study, parse_size
+from rsbench.harness.study import DEFAULT_DATASET, GRAPH_KEYS, Case, Study, parse_size
 from rsbench.spec import format_spec, require
 
 CASE_KEYS = ("solvers", "rank", "clusters", "which", "matrix", "spherical", "repeats", "seed", "model_errors")
 STUDY_KEYS = ("threads", "blas_threads", "timeout", "memory_limit", "sweep", "timeline", "profile", "scheduler")
 GRID_KEYS = ("rank", "clusters", "which", "matrix", "spherical")  # A list of values makes a case of each.
-GRAPH_KEYS = ("largest_component", "weighted", "labels")
 _SWITCHES = ("spherical", "model_errors", "sweep", "timeline", "profile", "largest_component", "weighted")
 _SHARED_KEYS = (*CASE_KEYS, *GRAPH_KEYS, "reader")
 
@@ -41,8 +40,8 @@ def build_study(settings: Mapping[str, Any], overrides: Mapping[str, Any], comma
         for dataset in _grid_specs(name, _table(own, "options")):
             cases += _cases(dataset, {**settings, **own, **overrides}, reader)
     conditions = {key: merged[key] for key in STUDY_KEYS if key in merged}
-    if isinstance(conditions.get("memory_limit"), str):
-        conditions["memory_limit"] = parse_size(conditions["memory_limit"])
+    if "memory_limit" in conditions:
+        conditions["memory_limit"] = parse_size(str(conditions["memory_limit"]))
     require(isinstance(conditions.get("scheduler", ""), str), "`scheduler` must be an address or 'local:N'.")
     return Study(tuple(cases), command=command, **conditions)
 

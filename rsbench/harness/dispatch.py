@@ -39,7 +39,10 @@ class Dispatcher:
             records = run.finished()
             done += len(records)
             settled = len(records) == plan.size and all(record["status"] != "unavailable" for record in records)
-            self._done.append(run) if settled else self._waiting.append(plan)
+            if settled:
+                self._done.append(run)
+            else:
+                self._waiting.append(plan)
         total = sum(plan.size for plan in self._plans)
         logger.info("Writing to %s: %d trials%s.", self._ledger.folder, total, f", {done} done before" if done else "")
         self._progress = Progress(done, total)

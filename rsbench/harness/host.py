@@ -2,7 +2,6 @@
 
 import logging
 import socket
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
@@ -69,12 +68,14 @@ class LocalHost:
         self._problem: Problem | None = None
         self._facts: dict[str, Any] = {}
         self._no_reference = ""
+        self._closed = False
 
     def start(self) -> None:
         """Let the first worker import while the caller does something else."""
         self._slot("")
 
     def close(self) -> None:
+        self._closed = True
         while self._slots:
             self._slots.popitem()[1].worker.stop()
 
@@ -118,6 +119,8 @@ class LocalHost:
             outcome.fields["memory_timeline"] = timer.timeline(blas_threads)
 
     def _slot(self, owner: str) -> _Slot:
+        if self._closed:  # By another thread, in the middle of a trial.
+            raise HostLostError
         slot = self._slots.get(owner)
         if slot is None or not slot.worker.alive or slot.threads != self._threads:
             if slot is not None:
@@ -139,10 +142,9 @@ class LocalHost:
             raise InputError(f"Cannot set up {problem.graph.dataset}. {error.message}") from None
         self._facts = facts | {"rank": rank, "clusters": problem.clusters or rank}
         if facts["nodes"] >= CACHED_NODES:
-            logger.info("%s: getting the reference eigenpairs, which are then cached.", problem.graph.dataset)
+            logger.info("%s: getting the reference eigenpairs (computed once, then cached).", problem.graph.dataset)
         self._problem = problem
-        with suppress(CallError):  # Noted, and the trials go on without it.
-            self._begin(slot, trial)
+        self._begin(slot, trial)
 
     def _choose_rank(self, worker: Worker, trial: Trial) -> int:
         rank = worker.call(Session.choose_rank, trial.threads, timeout=_untimed_limit(trial))
@@ -163,13 +165,12 @@ class LocalHost:
                 f"clusters are absent, and a missed eigenpair would go unseen. Computing it: {error.message}"
             )
             logger.warning("%s: %s", trial.problem.graph.dataset, self._no_reference)
-            raise
 
     def _ready_worker(self, trial: Trial) -> Worker:
         """The trial's worker, with its graph, reference and solver loaded and warm; a new one if the last has died."""
         spec, limit = trial.solver.spec, _untimed_limit(trial)
-        slot = self._slot(trial.solver.name if trial.solver.origin == "user" else "")
-        if slot.problem != trial.problem:
+        owner = trial.solver.name if trial.solver.origin == "user" else ""
+        while (slot := self._slot(owner)).problem != trial.problem:  # Twice, if the reference kills the worker.
             slot.worker.call(Session.open, trial.problem)
             self._begin(slot, trial)
         if spec not in slot.loaded:

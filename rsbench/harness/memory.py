@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import mmap
 import re
 import threading
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 SAMPLE_SECONDS = 0.002
@@ -33,6 +35,20 @@ def peak_memory() -> Iterator[Peak]:
     release_free_memory()
     with _high_water_mark() if _reset_high_water_mark() else _sampled() as peak:
         yield peak
+
+
+def touch_free_memory(size: int, limit: int | None = None) -> None:
+    """Write to `size` bytes and free them, staying under a resident `limit` and half of the free memory.
+
+    A virtual machine may hand pages that have been free for a few seconds back to its host, and getting them again can
+    cost seconds a gigabyte. Call this just before a timed solve, or the solver that needs more memory pays for that.
+    """
+    release_free_memory()
+    size = min(size, psutil.virtual_memory().available // 2)
+    if limit is not None:
+        size = min(size, limit - psutil.Process().memory_info().rss)
+    with suppress(MemoryError):
+        np.empty(max(0, size), np.uint8)[:: mmap.PAGESIZE] = 1
 
 
 def release_free_memory() -> None:

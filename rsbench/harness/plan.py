@@ -1,6 +1,5 @@
 """Check a whole study before any trial runs, and fetch what it needs."""
 
-import hashlib
 import logging
 from dataclasses import dataclass
 from functools import cache
@@ -12,15 +11,15 @@ import numpy as np
 from rsbench.datasets import check_dataset, load_graph
 from rsbench.datasets.cache import save_graph
 from rsbench.datasets.generators import GENERATORS, block_model
+from rsbench.datasets.readers.options import ReadOptions
 from rsbench.graph import UNLABELLED, Graph
 from rsbench.harness.host import LocalHost
 from rsbench.harness.machine import fingerprint
 from rsbench.harness.reference_cache import CACHED_NODES
-from rsbench.harness.study import Case, Study
+from rsbench.harness.study import GRAPH_KEYS, Case, Study
 from rsbench.harness.trial import GraphSource, Problem, SolverPlan
 from rsbench.solvers.registry import check_solver, is_user_solver, split_solver_spec
-from rsbench.solvers.user_file import split_spec
-from rsbench.spec import require
+from rsbench.spec import build_options, require
 
 LARGE_NODES = 100_000
 
@@ -57,6 +56,10 @@ def check_names(study: Study) -> None:
     for dataset in dict.fromkeys(case.dataset for case in study.cases):
         check_dataset(dataset)
     for case in study.cases:
+        if case.graph_options:
+            build_options(
+                ReadOptions, {key: case.graph_options[key] for key in case.graph_options.keys() - GRAPH_KEYS}, "reader"
+            )
         require(
             not case.model_errors or (_is_generated(case.dataset) and not case.graph_options),
             f"Errors against a block model need a whole generated graph, which {case.dataset} is not.",
@@ -82,18 +85,6 @@ def plan_study(study: Study, host: LocalHost, scratch: Path) -> list[CasePlan]:
         seeds = range(case.seed, case.seed + case.repeats)
         plans.append(CasePlan(problem, its_solvers, seeds, key, graphs[source.key].nodes >= LARGE_NODES))
     return plans
-
-
-def user_file(spec: str) -> Path | None:
-    """The file that a SPEC takes its solver from, if any."""
-    parts = split_spec(spec)
-    return None if parts is None else Path(parts[0]).expanduser()
-
-
-def user_code(plans: list[CasePlan]) -> list[str]:
-    """The hashes of the study's solver files."""
-    files = set(filter(None, map(user_file, {solver.spec for plan in plans for solver in plan.solvers})))
-    return sorted({hashlib.sha256(file.read_bytes()).hexdigest() for file in files})
 
 
 def _distinct(plans: list[SolverPlan]) -> tuple[SolverPlan, ...]:

@@ -11,7 +11,7 @@ from rsbench.errors import InputError
 from rsbench.harness.host import Identity
 from rsbench.harness.ledger import Ledger
 from rsbench.harness.machine import fingerprint, installation_hash, package_versions, source_commit
-from rsbench.harness.plan import CasePlan, user_code
+from rsbench.harness.plan import CasePlan
 from rsbench.harness.record import SCHEMA
 from rsbench.harness.study import Study
 from rsbench.spec import require
@@ -35,6 +35,7 @@ def describe_run(study: Study, plans: list[CasePlan], hosts: list[Identity]) -> 
     planned: Counter[tuple[str, str]] = Counter()
     for plan in plans:
         planned.update({(plan.problem.graph.dataset, solver.spec): len(plan.seeds) for solver in plan.solvers})
+    user_code = {digest for plan in plans for solver in plan.solvers for _, digest in solver.sources}
     sources = [plan.problem.graph for plan in plans]
     return {
         "schema": SCHEMA,
@@ -43,7 +44,7 @@ def describe_run(study: Study, plans: list[CasePlan], hosts: list[Identity]) -> 
         "version": __version__,
         "commit": commit,
         "dirty": dirty,
-        "code_hash": fingerprint(installation, user_code(plans)),
+        "code_hash": fingerprint(installation, sorted(user_code)),
         "packages": package_versions(),
         "blas_threads": study.blas_threads,
         "machines": {host.hardware: host.machine for host in hosts},

@@ -2,18 +2,20 @@
 
 import logging
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from rsbench.errors import InputError
 from rsbench.harness.case_run import CaseRun
 from rsbench.harness.dispatch import Dispatcher
-from rsbench.harness.host import Host, LocalHost
+from rsbench.harness.host import Host, HostLostError, Identity, LocalHost
 from rsbench.harness.ledger import Ledger
 from rsbench.harness.plan import check_names, plan_study
 from rsbench.harness.provenance import continued_run, default_folder, describe_run
 from rsbench.harness.study import Study
-from rsbench.harness.worker import Cleanup
+from rsbench.harness.worker import CallError, Cleanup
 from rsbench.linalg.threads import available_threads
 
 logger = logging.getLogger(__name__)
@@ -42,7 +44,7 @@ def run(study: Study, out: Path | None) -> RunSummary:
             local.close()
         # Bandwidth says something only where a graph is too large for the caches.
         bandwidth = study.profile and any(plan.large for plan in plans)
-        identities = [host.identify(bandwidth) for host in hosts]
+        identities = _identify(hosts, bandwidth)
         if study.threads and study.threads > (cores := min(each.machine["cores"] for each in identities)):
             logger.warning("%d threads will share %d cores, so the times will say little.", study.threads, cores)
 
@@ -53,6 +55,16 @@ def run(study: Study, out: Path | None) -> RunSummary:
         runs = dispatcher.run(list(zip(hosts, identities, strict=True)))
         _note_generated_graphs(ledger, runs)
         return RunSummary(ledger.folder, sum(each.failures() for each in runs))
+
+
+def _identify(hosts: list[Host], bandwidth: bool) -> list[Identity]:
+    try:
+        with ThreadPoolExecutor(len(hosts)) as pool:  # Each has a worker to start.
+            return list(pool.map(lambda host: host.identify(bandwidth), hosts))
+    except HostLostError:
+        raise InputError("A host left the cluster before the first trial. Run the command again.") from None
+    except CallError as error:
+        raise InputError(f"Cannot start a worker. {error.message}") from None
 
 
 def _scratch_folder(stack: ExitStack) -> Path:

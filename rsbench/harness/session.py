@@ -1,8 +1,8 @@
 """The worker's side: it holds one graph at a time, and solves and scores on request."""
 
 import logging
+import sys
 import zlib
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,11 @@ from rsbench.graph import Graph
 from rsbench.harness.labels import pack_labels, unpack_labels
 from rsbench.harness.machine import describe_machine
 from rsbench.harness.measure import Measurement, blas_limit, measure_solve
+from rsbench.harness.memory import touch_free_memory
 from rsbench.harness.reference import rank_at_gap
 from rsbench.harness.reference_cache import cached_reference, cached_spectrum
 from rsbench.harness.scoring import Scorer
+from rsbench.harness.solver_plan import plan_solver
 from rsbench.harness.trial import GraphSource, Outcome, Problem, SolverPlan, Trial
 from rsbench.harness.verify import Accuracy, verify
 from rsbench.harness.warmup import warm_up_matrix
@@ -29,7 +31,6 @@ from rsbench.metrics.block_model import block_model_errors
 from rsbench.metrics.partition import ari
 from rsbench.solvers import resolve_solver
 from rsbench.solvers.protocol import ConfiguredSolver
-from rsbench.solvers.registry import sweep_specs
 
 
 class Session:
@@ -43,19 +44,19 @@ class Session:
 
     def __init__(self) -> None:
         logging.getLogger("rsbench").setLevel(logging.ERROR)  # The planner has given the notices already.
+        self._modules = frozenset(sys.modules)
         self._source: GraphSource | None = None
         self._solvers: dict[str, ConfiguredSolver] = {}
         self._answer: Eigenpairs | None = None
         self._spectrum = np.empty(0)
+        self._peaks: dict[str, int] = {}
         self._model: BlockModel | None = None
 
     def machine(self, bandwidth: bool) -> dict[str, Any]:
         return describe_machine(bandwidth)
 
     def plan_solver(self, spec: str, sweep: bool) -> list[SolverPlan]:
-        """The SPEC as typed, then the settings of its sweep."""
-        swept = [replace(_plan(resolve_solver(each)), swept=True) for each in sweep_specs(spec)] if sweep else []
-        return [_plan(resolve_solver(spec)), *swept]
+        return plan_solver(spec, sweep, self._modules)
 
     def load_solver(self, spec: str, location: str) -> str | None:
         """Import a solver, from `location` if its file was sent here. Returns why it cannot run, if it cannot."""
@@ -66,7 +67,7 @@ class Session:
     def open(self, problem: Problem) -> dict[str, Any]:
         """Load the graph unless it is here already, and give the record fields that describe it."""
         self.problem, self._answer, self._spectrum = problem, None, np.empty(0)
-        self.scorer = Scorer(1)
+        self.scorer, self._peaks = Scorer(1), {}
         if problem.graph != self._source:
             self._load(problem.graph)
         adjacency = self.graph.adjacency
@@ -95,12 +96,20 @@ class Session:
         return [*precise.tolist(), *self._spectrum[len(precise) :].tolist()]
 
     def warm_up(self, trial: Trial) -> None:
-        self._measure(trial, warm_up_matrix(self.matrix, self.rank), trial.threads if not trial.solver.tuned else 1)
+        self._measure(trial, warm_up_matrix(self.matrix, self.rank), trial.blas_threads or trial.threads)
+
+    def touch_memory(self, trial: Trial) -> None:
+        """Make ready somewhat more memory than this SPEC last needed; the first time, a generous guess."""
+        guess = self.matrix.size * max(400, 100 * self.rank) + 8 * self.matrix.adjacency.nnz
+        touch_free_memory(int(1.25 * self._peaks.get(trial.solver.spec, guess)), trial.memory_limit)
 
     def solve(self, trial: Trial, blas_threads: int) -> Measurement:
         """Solve, and keep the answer for `score`."""
         self._answer = None  # The last answer is no part of this solve's baseline.
         self._answer, measurement = self._measure(trial, self.matrix, blas_threads)
+        if measurement.peak_bytes is not None:
+            copy = 12 * self.matrix.adjacency.nnz if measurement.external else 0  # Its process gets the graph first.
+            self._peaks[trial.solver.spec] = measurement.peak_bytes + copy
         return measurement
 
     def score(self, trial: Trial) -> Outcome:
@@ -131,7 +140,11 @@ class Session:
         checksum = _checksum(matrix) if guarded else None
         try:
             return measure_solve(
-                *(solver, matrix, self.rank, self.problem.which, trial.seed),
+                solver,
+                matrix,
+                self.rank,
+                self.problem.which,
+                trial.seed,
                 threads=trial.threads,
                 blas_threads=blas_threads,
                 memory=trial.profile,
@@ -146,16 +159,6 @@ class Session:
         scorer, self._source = self.scorer, None
         self.open(self.problem)
         self.scorer = scorer
-
-
-def _plan(configured: ConfiguredSolver) -> SolverPlan:
-    solver = configured.solver
-    plain = bool | int | float | str | None
-    options = {
-        key: value if isinstance(value, plain) else repr(value) for key, value in vars(configured.options).items()
-    }  # type: ignore[arg-type]
-    knob = solver.sweep[0] if solver.sweep else None
-    return SolverPlan(configured.spec, solver.name, solver.origin, options, knob, solver.targets)
 
 
 def _accuracy_fields(accuracy: Accuracy) -> dict[str, Any]:

@@ -48,6 +48,7 @@ class SolverPlan:
     knob: str | None
     targets: tuple[Which, ...]
     swept: bool = False  # Added by a sweep, not typed.
+    sources: tuple[tuple[str, str], ...] = ()  # The files of a user's solver, each with its hash.
 
     @property
     def kernel(self) -> str | None:

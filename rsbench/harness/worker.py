@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
@@ -56,7 +56,7 @@ class Cleanup:
 class Worker:
     """Holds one instance of `state_class` in a child process. Whatever the child prints goes to standard error."""
 
-    def __init__(self, state_class: type, environment: Mapping[str, str]) -> None:
+    def __init__(self, state_class: type, environment: dict[str, str]) -> None:
         self._connection, far_end = Pipe()
         with far_end:
             self._process = subprocess.Popen(
@@ -64,7 +64,9 @@ class Worker:
                 stdin=subprocess.DEVNULL,
                 stdout=STANDARD_ERROR,
                 pass_fds=[far_end.fileno()],
-                env={**os.environ, **environment},
+                # Dask sets the threshold for its own workers, and it would slow every large allocation.
+                env={name: value for name, value in os.environ.items() if name != "MALLOC_TRIM_THRESHOLD_"}
+                | environment,
                 start_new_session=True,  # Its own process group, so that what a solver starts is killed with it.
             )
         self.pid = self._process.pid
@@ -132,6 +134,7 @@ def serve(descriptor: int) -> None:
         state = connection.recv()()
         while True:
             method, arguments = connection.recv()
+            reply: tuple[CallError | None, Any]
             try:
                 reply = (None, method(state, *arguments))
             except BaseException as error:  # A solver may call sys.exit.
