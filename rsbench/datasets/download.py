@@ -13,7 +13,7 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColu
 
 logger = logging.getLogger(__name__)
 
-TIMEOUT_SECONDS = (10.0, 30.0)  # To connect, and between two reads.
+TIMEOUT_SECONDS = (10.0, 15.0)  # To connect, and between two reads.
 BACK_OFF_SECONDS = (0.5, 1.0, 2.0, 4.0)
 MAX_BYTES = 4 * 2**30
 
@@ -64,7 +64,8 @@ def _attempt(url: str, partial: Path) -> None:
     except (requests.Timeout, urllib3.exceptions.TimeoutError) as error:
         raise _Interrupted("timed out") from error
     except requests.ConnectionError as error:
-        if isinstance(getattr(error.args[0], "reason", None), urllib3.exceptions.NewConnectionError):
+        reason = getattr(error.args[0], "reason", None)
+        if isinstance(reason, urllib3.exceptions.NewConnectionError | urllib3.exceptions.ProxyError):
             raise DownloadError("cannot connect") from error  # Offline: say so now rather than after the retries.
         raise _Interrupted("the connection was cut") from error
     except requests.RequestException as error:

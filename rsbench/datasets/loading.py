@@ -90,6 +90,7 @@ def _load(source: Any, options: ReadOptions) -> Graph:
     if isinstance(source, Graph):
         return source
     if isinstance(source, str) and (source in catalogue() or _is_spec(source)):
+        require(not options.label_column, f"{source} has no node attributes; --label-column needs --labels.")
         if options.weighted:
             logger.warning("%s has no weights; every edge weighs 1.", source)
         return load_network(catalogue()[source]) if source in catalogue() else _generate(source)

@@ -17,6 +17,7 @@ _SAMPLE_ROWS = 200
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _ATTRIBUTES = re.compile(r"\s(\{(?:'.*)?\})\s*$")  # networkx's `1 2 {'weight': 3}`
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _DECIMAL_COMMAS = re.compile(r"[^\s,]+ +[^\s,]+( +[-+]?[0-9.]+(,[0-9eE+-]+)?)+")
 
 
@@ -26,7 +27,7 @@ class Row(NamedTuple):
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT_MARKS)
+    return line.lstrip().startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)
 
 
 def split_rows(
@@ -102,12 +103,20 @@ def _split_quoted(lines: Iterator[str], delimiter: str, number: int) -> list[str
 def _choose_delimiter(lines: list[str]) -> str:
     """The first of tab, semicolon, comma and bar that most rows have, unless another finds far more integer ids."""
     lines = [_QUOTED.sub(_mask, _ATTRIBUTES.sub("", line)).strip(" ") for line in lines]
+    if _has_three_comma_columns(lines):
+        return ","
     lines = lines[min(len(lines) // 2, 10) :]  # Titles come first, and follow no rule.
     candidates = [mark for mark in "\t;,|" if sum(mark in line.strip() for line in lines) * 2 >= max(len(lines), 1)]
     if "," in candidates and all(_DECIMAL_COMMAS.fullmatch(line.strip()) for line in lines):
         candidates.remove(",")
     scores = {mark: sum(_starts_with_integers(line, mark) for line in lines) for mark in [*candidates, WHITESPACE]}
     return next(mark for mark, score in scores.items() if score * 2 >= max(scores.values()))
+
+
+def _has_three_comma_columns(lines: list[str]) -> bool:
+    """Whether this is plainly CSV, even if a later column holds lists like `a;b`."""
+    commas = {line.count(",") for line in lines}
+    return len(commas) == 1 and commas.pop() > 1 and not re.search(r"[\s;|]", lines[0].replace(", ", ","))
 
 
 def _mask(match: re.Match[str]) -> str:

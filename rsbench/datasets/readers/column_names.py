@@ -9,9 +9,10 @@ from rsbench.spec import require
 WEIGHT_NAMES = ("weight", "weights", "value", "w")
 
 _NOUN = "(node|vertex|user)?(id|name)?"
-_SOURCE = re.compile(f"{_NOUN}(source|src|from|sender|origin){_NOUN}")
-_TARGET = re.compile(f"{_NOUN}(target|tgt|dst|dest|destination|to|receiver|recipient){_NOUN}")
+_SOURCE = re.compile(f"{_NOUN}(source|src|from|sender|origin|follower|citing){_NOUN}")
+_TARGET = re.compile(f"{_NOUN}(target|tgt|dst|dest|destination|to|receiver|recipient|followee|followed|cited){_NOUN}")
 _NUMBERED = re.compile("((?:node|vertex|user|id|name|protein|gene|author|person)(?:id)?|v)([0-9]+|[a-z])")
+_SECOND = {"1": "2", "a": "b"}
 _ROW_NUMBER = re.compile("|id|index|edge|edgeid|row|unnamed0")
 
 
@@ -28,9 +29,9 @@ def named_node_columns(names: list[str], below: list[str] | None = None) -> tupl
     if any(_NUMBERED.fullmatch(plain_name(cell)) for cell in below or ()):
         return None
     for i, name in enumerate(plain):
-        if (match := _NUMBERED.fullmatch(name)) and (second := {"1": "2", "a": "b"}.get(match[2])):
-            if match[1] + second in plain:
-                return i, plain.index(match[1] + second)
+        match = _NUMBERED.fullmatch(name)
+        if match and match[2] in _SECOND and match[1] + _SECOND[match[2]] in plain:
+            return i, plain.index(match[1] + _SECOND[match[2]])
     return None
 
 
@@ -45,8 +46,9 @@ def node_columns(names: list[str] | None, options: ReadOptions) -> tuple[int, in
         return named
     if len(names) > 2 and not names[0]:  # The unnamed index that pandas and R write.
         return 1, 2
+    numbered = len(names) > 2 and _ROW_NUMBER.fullmatch(plain_name(names[0]))
     require(
-        len(names) <= 2 or not (_ROW_NUMBER.fullmatch(plain_name(names[0])) or {*WEIGHT_NAMES[:2]} & {*names[:2]}),
+        not numbered and "weight" not in map(plain_name, names[:2]),
         f"cannot tell which of the columns {', '.join(names[:20])} hold the nodes; name them with --columns.",
     )
     return 0, 1

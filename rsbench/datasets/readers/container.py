@@ -34,6 +34,7 @@ SUFFIX_FORMATS = {
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _WRAPPER_SUFFIXES = (".gz", ".bz2", ".xz", ".zip", ".tar", ".tgz")
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_SUSPICIOUS_EXPANSION = 20
 _MAX_LAYERS = 4
 _MAX_MEMBERS = 10_000
 
@@ -55,6 +56,7 @@ class Container:
         self.limit = max_bytes or content_limit(path.stat().st_size)
         self.name = bare_name(path.name)  # Becomes the member's once an archive has been opened.
         self.is_npz = False
+        self._probed = False
 
     def chunks(self) -> Iterator[bytes]:
         size = 0
@@ -72,9 +74,19 @@ class Container:
         with ExitStack() as stack:
             stream = stack.enter_context(self.path.open("rb"))
             try:
-                yield self._unwrap(stream, stack)
+                content = self._unwrap(stream, stack)
+                self._refuse_bomb(content, stream)
+                yield content
             except _DAMAGE as error:
                 raise InputError(f"the file is truncated or damaged ({error}).") from error
+
+    def _refuse_bomb(self, content: Any, stored: Any) -> None:
+        """Measure a file that starts out very compressible: decompressing is far quicker than parsing."""
+        if not self._probed:
+            self._probed = True
+            if len(content.read(CHUNK_BYTES)) > _SUSPICIOUS_EXPANSION * stored.tell():
+                self._require_bounded(content)
+            content.seek(0)
 
     def _unwrap(self, stream: Any, stack: ExitStack) -> Any:
         for _ in range(_MAX_LAYERS):
@@ -122,7 +134,7 @@ class Container:
         return archive.extractfile(files[self._choose(list(files))])
 
     def _require_bounded(self, stream: Any) -> None:
-        """Pass over a compressed archive once: listing it would decompress without limit and skip its checksum."""
+        """Decompress to the end, within the limit. Listing an archive would know no limit and skip the checksum."""
         if isinstance(stream, gzip.GzipFile | bz2.BZ2File | lzma.LZMAFile):
             while stream.read(CHUNK_BYTES):
                 self.require_within_limit(stream.tell())

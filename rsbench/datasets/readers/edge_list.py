@@ -20,7 +20,7 @@ from rsbench.errors import InputError
 logger = logging.getLogger(__name__)
 
 _COUNT = r"([0-9]{1,30}(?:,[0-9]{3})*)"
-_SNAP_COUNTS = re.compile(rf"\bNodes:\s*{_COUNT}[\s,;]+Edges:\s*{_COUNT}", re.IGNORECASE)
+_SNAP_COUNTS = re.compile(rf"\bNodes:\s*{_COUNT}[\s,;#%]+Edges:\s*{_COUNT}", re.IGNORECASE)
 _KONECT_COUNTS = re.compile(rf"^%\s*{_COUNT}\s+{_COUNT}\s+{_COUNT}\s*$", re.MULTILINE)
 _COUNTS_ADVICE = "It may be truncated or edited; --ignore-counts reads it as it is."
 
@@ -59,6 +59,8 @@ def _read(file: TextFile, options: ReadOptions) -> Edges:
     rows = read_rows(file, layout)
     if options.header is None:
         _check_first_row(layout, rows)
+        if rows.ends.shape[1] == 1 and rows.ids.codes and not layout.header:
+            logger.warning("%s: its only row is read as an edge, not as a header.", file.container.name)
     if options.comments is None and rows.ids.codes:
         _check_comments(file, layout, rows)
     if not options.columns:
@@ -87,7 +89,7 @@ def _check_first_row(layout: Layout, rows: Rows) -> None:
             f"{shown} may be a size line or an edge. Pass --header to pass over it, --no-header to keep it, "
             "or --input-format mtx or metis.",
         )
-    has_words = rows.ids.word_share(rest) >= 0.5
+    has_words = rows.ids.word_share(rest) > (0 if rows.ids.word_share(rows.ends[:, :1]) else 0.5)
     has_values = any(is_number(cell) for i, cell in enumerate(cells) if i not in layout.nodes)
     if has_words and not has_values and not np.isin(rest, rows.ends[:, 0]).any():
         raise bad_line(line, f"{shown} may be a header or an edge; pass --header or --no-header.")

@@ -31,6 +31,8 @@ def parse_block(
     spaced = delimiter == _SPACE
     while position < len(data):
         if data[position] == _HASH or data[position] == _PERCENT:
+            if data[position + 1] != _SPACE:  # It may be a hashtag or a spreadsheet's #N/A.
+                return -1
             while data[position] != _LINE_FEED:
                 position += 1
         column = 0

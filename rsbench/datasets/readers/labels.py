@@ -19,6 +19,7 @@ from rsbench.spec import require
 logger = logging.getLogger(__name__)
 
 _NODE_NAMES = ("id", "node", "nodeid", "vertex", "vertexid", "name")
+_CLASS_NAMES = ("class", "community", "cluster", "group")
 _Assignment = tuple[int, str, str]  # line, node, class
 _Finder = Callable[[str], int | None]
 
@@ -31,10 +32,12 @@ def read_labels(file: TextFile, node_ids: np.ndarray, options: ReadOptions) -> n
     communities = _is_communities(file, delimiter, sample, options)
     assignments = _members(rows) if communities else _table(rows, sample, find, options)
     names: list[str | None] = [None] * len(node_ids)
-    strangers, overlapping = set(), set()
+    strangers, overlapping, examples = set(), set(), node_ids[:3].tolist()
     for line, node, name in assignments:
         row = find(node)
         if row is None:
+            if not node or (node_ids.dtype.kind != "O" and whole_number(node) is None):
+                raise bad_line(line, f"{quoted(node)} is no id of the graph, whose ids are like {examples}.")
             strangers.add(node)
         elif names[row] is None:
             names[row] = name
@@ -44,7 +47,7 @@ def read_labels(file: TextFile, node_ids: np.ndarray, options: ReadOptions) -> n
             overlapping.add(row)
     labels = class_codes(names)
     unlabelled = int((labels == UNLABELLED).sum())
-    require(unlabelled < len(labels), f"it labels no node of the graph, whose ids are like {node_ids[:3].tolist()}.")
+    require(unlabelled < len(labels), f"it labels no node of the graph, whose ids are like {examples}.")
     for count, words in (
         (len(strangers), "ids that are not in the graph"),
         (len(overlapping), "nodes in several communities, which keep the first"),
@@ -75,30 +78,34 @@ def _members(rows: Iterator[Row]) -> Iterator[_Assignment]:
 
 
 def _table(rows: Iterator[Row], sample: list[Row], find: _Finder, options: ReadOptions) -> Iterator[_Assignment]:
+    require(any(len(row.cells) > 1 for row in sample), "it has one column; a node and its class are needed.")
     header = _header(sample, find, options)
-    names = header.cells if header else None
-    width = len(names or sample[0].cells)
-    require(
-        width > 1 or any(len(row.cells) > 1 for row in sample), "it has one column; a node and its class are needed."
-    )
-    plain = [plain_name(name) for name in names or ()]
-    label = find_column(str(options.label_column), names) if options.label_column else None
-    others = [i for i in range(max(width, 2)) if i != label and (not names or names[i] or width == 2)]
-    node = next((plain.index(name) for name in _NODE_NAMES if name in plain and plain.index(name) != label), others[0])
-    if label is None:
-        if len(others) != 2:
-            listing = f" ({', '.join(names[:20])})" if names else ""
-            raise InputError(f"it has {width} columns{listing}; pass --label-column, or --label-format communities.")
-        label = others[1 - others.index(node)]
+    width = len(header.cells) if header else max(len(sample[0].cells), 2)
+    node, label = _columns(header.cells if header else None, width, options)
     for line, cells in rows:
         if header and line <= header.line:
             continue
-        if len(cells) > max(width, 2):
-            raise bad_line(
-                line, f"{len(cells)} columns where {width} are expected; quote a class that has the delimiter."
-            )
+        if len(cells) > width:
+            raise bad_line(line, f"{len(cells)} columns where {width} are expected; is a class missing its quotes?")
         if len(cells) > max(node, label):
             yield line, cells[node], cells[label]
+
+
+def _columns(names: list[str] | None, width: int, options: ReadOptions) -> tuple[int, int]:
+    """The positions of the node and of its class."""
+    plain = [plain_name(name) for name in names or ()]
+    classes = [i for i, name in enumerate(plain) if name in _CLASS_NAMES]
+    if options.label_column:
+        classes = [find_column(str(options.label_column), names)]
+    usable = [i for i in range(width) if not names or names[i] or width == 2]  # Not pandas' unnamed index.
+    others = [i for i in usable if classes != [i]]
+    require(bool(others), "it has no column of nodes.")
+    node = next((i for name in _NODE_NAMES for i in others if plain[i : i + 1] == [name]), others[0])
+    classes = classes if len(classes) == 1 else [i for i in usable if i != node]
+    if len(classes) != 1:
+        listing = f" ({', '.join(names[:20])})" if names else ""
+        raise InputError(f"it has {width} columns{listing}; pass --label-column, or --label-format communities.")
+    return node, classes[0]
 
 
 def _header(sample: list[Row], find: _Finder, options: ReadOptions) -> Row | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from rsbench.datasets.readers.numbers import MISSING, is_number, is_rounded, whole_number
+from rsbench.datasets.readers.numbers import MISSING, is_grouped, is_number, is_rounded, whole_number
 from rsbench.datasets.readers.text import bad_line, quoted
 
 logger = logging.getLogger(__name__)
@@ -39,6 +39,8 @@ class IdCodes:
         ends, codes = _compact(ends)
         if not self.codes and kind != "text":
             return ends, codes
+        if kind != "text" and codes.max() >= 0:
+            self._refuse_grouped()
         spellings = self._meanings(kind, word_share)
         ids = [spellings[-1 - code] if code < 0 else code for code in codes.tolist()]
         if kind != "text" and all(isinstance(node, int) and abs(node) < 2**63 for node in ids):
@@ -53,6 +55,12 @@ class IdCodes:
         """The share of rows with an id that is no integer."""
         words = [code for cell, code in self.codes.items() if whole_number(cell) is None]
         return float(np.isin(ends, words).any(axis=0).mean()) if words and ends.size else 0.0
+
+    def _refuse_grouped(self) -> None:
+        """Beside plain integers, `5.000` may be node 5 or node 5000."""
+        if all(map(is_number, self.codes)) and (grouped := next(filter(is_grouped, self.codes), None)):
+            problem = f"the id {grouped} may have a thousands mark; write ids as plain digits, or pass --ids text."
+            raise bad_line(self.first_lines[grouped], problem)
 
     def _meanings(self, kind: str | None, word_share: float) -> list[int | str]:
         if kind == "text":

@@ -1,6 +1,8 @@
 """The rows of an edge list into arrays, a block at a time."""
 
 import re
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -31,7 +33,7 @@ class Rows:
 def read_rows(file: TextFile, layout: Layout) -> Rows:
     rows, count = Rows(), 0
     ends, weights = [rows.ends], [np.empty(0)]
-    for number, block in file.blocks():
+    for number, block in _one_ahead(file.blocks()):
         if number < layout.first.line:
             *passed, block = block.split(b"\n", layout.first.line - number)
             number += len(passed)
@@ -45,6 +47,15 @@ def read_rows(file: TextFile, layout: Layout) -> Rows:
     rows.ends = np.concatenate(ends, axis=1)
     rows.weights = None if layout.weight is None else np.concatenate(weights)
     return rows
+
+
+def _one_ahead(blocks: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
+    """Decompress the next block while this one is parsed; both release the interpreter's lock."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while block := coming.result():
+            coming = reader.submit(next, blocks, None)
+            yield block
 
 
 def _parse_compiled(block: bytes, layout: Layout) -> _Block | None:

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 
+import numpy as np
+
 from rsbench.datasets.limits import MAX_LINE_BYTES, require_memory
 from rsbench.datasets.readers.container import Container
 from rsbench.errors import InputError
@@ -23,7 +25,7 @@ _MARKS = (
 _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
 # Windows leaves five bytes of cp1252 undefined; they keep their Latin-1 meaning, so that no two ids merge.
-_CP1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)}
 _DOCUMENT_OVERHEAD = 40  # Bytes of memory for each byte of a document that is parsed whole.
 
 
@@ -69,7 +71,9 @@ class TextFile:
             block, pending = data[:end], data[end:]
             if block:
                 yield number, block
-                number += block.count(b"\n")
+                number += int(
+                    np.count_nonzero(np.frombuffer(block, dtype=np.uint8) == ord("\n"))
+                )  # bytes.count is slower.
         if pending:
             yield number, pending + b"\n"
 
@@ -88,20 +92,14 @@ class TextFile:
         try:
             text = block.decode()
         except UnicodeDecodeError:
-            text = "\n".join(map(self._decode_line, block.split(b"\n")))
-        if text.isascii():
-            return text.replace("\x1a", "")
-        return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
-
-    def _decode_line(self, line: bytes) -> str:
-        try:
-            return line.decode()
-        except UnicodeDecodeError:
             # Every one-byte code page gives the same graph; only the spelling of its ids is at stake.
             if not self._guessed_code_page:
                 self._guessed_code_page = True
                 logger.warning("%s is not UTF-8; reading it as cp1252. --encoding names another.", self.container.name)
-            return line.decode("latin-1").translate(_CP1252)
+            text = block.decode(errors="surrogateescape").translate(_CP1252)
+        if text.isascii():
+            return text.replace("\x1a", "")
+        return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
 
     def _with_line_feeds(self) -> Iterator[bytes]:
         split_pair = False

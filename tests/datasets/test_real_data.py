@@ -1,0 +1,63 @@
+"""Counts and eigenvalues of real files, worked out apart from this code."""
+
+import numpy as np
+import pytest
+from scipy.sparse.linalg import eigsh
+
+from rsbench import load_graph
+from rsbench.datasets.catalogue import catalogue
+
+
+def size(graph):
+    return graph.n_nodes, graph.n_edges
+
+
+@pytest.mark.parametrize(
+    ("name", "component", "eigenvalue", "classes"),
+    [
+        ("dblp", (317_080, 1_049_866), 115.846976, None),
+        ("email-eu-core", (986, 16_064), 76.266163, 42),
+        ("polblogs", (1_222, 16_714), 74.082019, 2),
+        ("statisticians-coauthor", (2_263, 4_388), 11.141033, None),
+        ("statisticians-citation", (2_654, 20_049), 53.475818, None),
+    ],
+)
+def test_catalogue_network_is_the_papers(real_file, name, component, eigenvalue, classes):
+    for file in catalogue()[name].files:
+        real_file(file.name)
+    graph = load_graph(name, largest_component=True)
+    assert size(graph) == component
+    assert eigsh(graph.adjacency, 1, which="LA", tol=1e-8)[0] == pytest.approx(eigenvalue, abs=1e-5)
+    assert (None if graph.labels is None else len(np.unique(graph.labels))) == classes
+
+
+@pytest.mark.parametrize(
+    ("name", "component"),
+    [
+        ("soc-Slashdot0902.txt.gz", (82_168, 504_230)),
+        ("email-Enron.txt.gz", (33_696, 180_811)),
+        ("ego-Twitter.edges.txt.gz", (81_306, 1_342_296)),
+        ("../formats/chesapeake.mtx", (39, 170)),
+        ("../formats/Ragusa16.mtx", (24, 58)),
+        ("../formats/soc-wiki-Vote.mtx", (889, 2_914)),
+        ("../formats/soc-karate.mtx", (34, 78)),
+        ("../formats/out.moreno_train_train", (64, 243)),
+        ("../formats/foodweb-baydry.konect", (128, 2_106)),
+        ("../formats/polblogs.graph", (1_222, 16_714)),
+        *((f"../formats/lesmis.{suffix}", (77, 254)) for suffix in ("graph", "gml", "graphml", "net")),
+    ],
+)
+def test_sample_has_its_known_size(real_file, name, component):
+    assert size(load_graph(real_file(name), largest_component=True)) == component
+
+
+def test_three_formats_agree_on_the_weights(real_file):
+    graphs = [load_graph(real_file(f"../formats/lesmis.{end}"), weighted=True) for end in ("graph", "gml", "graphml")]
+    assert [graph.adjacency.sum() / 2 for graph in graphs] == [820] * 3
+
+
+def test_named_column_labels_every_page(real_file):
+    labels = real_file("facebook_target.csv")
+    graph = load_graph(real_file("facebook_edges.csv"), labels=labels, label_column="page_type")
+    assert size(graph) == (22_470, 170_823)
+    assert np.unique(graph.labels).tolist() == [0, 1, 2, 3]
