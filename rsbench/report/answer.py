@@ -65,8 +65,12 @@ def caveats(case: CaseSummary) -> list[str]:
     found += _near_misses(case)
     if case.fact("subspace_unique") is False:
         found.append("The last eigenvalue is repeated past the rank, so the subspace and its clusters are not unique.")
-    if faulty := [f"{solver.spec}, {solver.status}" for solver in case.solvers if not solver.valid]:
-        found.append(f"Left out of the ranking: {'; '.join(faulty)}.")
+    faulty: dict[str, list[str]] = {}
+    for solver in (solver for solver in case.solvers if not solver.valid):
+        faulty.setdefault(solver.status, []).append(solver.spec)
+    if faulty:
+        groups = (f"{listed(specs)}, {status}" for status, specs in faulty.items())
+        found.append(f"Left out of the ranking: {'; '.join(groups)}.")
     return list(filter(None, found))
 
 
@@ -105,8 +109,11 @@ def _degenerate_split(case: CaseSummary) -> str:
     flagged = [solver for solver in case.solvers if solver.degenerate]
     if not flagged:
         return ""
-    everyone = len(flagged) == sum(bool(solver.cluster_sizes) for solver in case.solvers)
-    who = "" if everyone else f" with {listed([n for n, members in families(case).items() if {*members} & {*flagged}])}"
+    clustered = sum(bool(solver.cluster_sizes) for solver in case.solvers)
+    who = (
+        listed([solver.spec for solver in flagged]) if len(flagged) <= 3 else f"{len(flagged)} of {clustered} settings"
+    )
+    who = "" if len(flagged) == clustered else f" with {who}"
     share = min(solver.largest_share or 0 for solver in flagged)
     advice = " Try --matrix regularized-laplacian --spherical." if case.key.matrix == "adjacency" else ""
     return (

@@ -72,7 +72,7 @@ def _byline(runs: list[Run]) -> str:
 def _answer(case: CaseSummary, looks: Looks) -> list[Block]:
     synthetic = " The graph is synthetic: results on a real network can differ." if case.fact("synthetic") else ""
     return [
-        Text(f"{case.graph_name}: {describe_case(case)}.{synthetic}"),
+        Text(f"{describe_case(case)}.{synthetic}"),
         *(Text(sentence, "lead") for sentence in conclusions(case)),
         *(Text(caveat, "warning") for caveat in caveats(case)),
         *([time_to_reach_table(case, looks)] if verdicts(case) else []),

@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from rsbench.report.escape import printable
 from rsbench.report.style import chart_style
+from rsbench.report.units import error
 
 WIDTH_INCHES = 7.6
 _FONTS = "'DejaVu Sans',Verdana,sans-serif"
@@ -37,7 +38,7 @@ def log_scale(axes: Axes, which: str) -> None:
     steps = (1.0, 2.0, 5.0) if high / low < 60 else (1.0,)
     axis.set_major_locator(LogLocator(subs=steps, numticks=7))
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(_plain_tick))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value, exponent=low < 2e-4 or high > 1e6)))
 
 
 def label(text: str, limit: int = 44) -> str:
@@ -65,8 +66,8 @@ def save_figure(figure: Figure, path: Path) -> None:
         path.write_bytes(_export(figure, "pdf", {"CreationDate": None}))
 
 
-def _plain_tick(value: float, _: int) -> str:
-    return f"{value:,g}" if 1e-3 <= value < 1e6 else f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")
+def _tick(value: float, exponent: bool) -> str:
+    return error(value).replace(".0e", "e").removesuffix("e0") if exponent else f"{value:,g}"
 
 
 def _export(figure: Figure, kind: str, metadata: dict[str, None]) -> bytes:

@@ -3,7 +3,9 @@
 import re
 from dataclasses import replace
 from typing import Any
+from zlib import crc32
 
+from rsbench.report.asv_results import AsvResult
 from rsbench.report.runs import Run
 
 _ABSOLUTE = re.compile(r"""(?<![^\s'"=(])(?:/|[A-Za-z]:\\)(?:[^\s'"/\\]+[/\\])+""")
@@ -23,6 +25,19 @@ def without_local_paths(runs: list[Run]) -> list[Run]:
             missing=_shorten(run.missing, kept),
         )
         for run in runs
+    ]
+
+
+def asv_without_local_paths(results: list[AsvResult]) -> list[AsvResult]:
+    """asv names an existing environment after its interpreter's path: a checksum stands in for that."""
+    return [
+        replace(
+            result,
+            environment=re.sub("(?<=^existing-).*", lambda path: f"{crc32(path[0].encode()):08x}", result.environment),
+            machine=_shorten(result.machine, 0),
+            variables=_shorten(result.variables, 0),
+        )
+        for result in results
     ]
 
 

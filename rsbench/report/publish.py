@@ -9,7 +9,7 @@ from rsbench.report.asv_results import AsvResult, find_asv_results, read_asv_res
 from rsbench.report.compose import compose_report
 from rsbench.report.csv_export import summary_csv
 from rsbench.report.document import Document
-from rsbench.report.local_paths import without_local_paths
+from rsbench.report.local_paths import asv_without_local_paths, without_local_paths
 from rsbench.report.render import export_figures, render_document, write_text
 from rsbench.report.runs import Run, read_runs
 from rsbench.report.summary import summarise
@@ -50,7 +50,7 @@ def print_summary(folders: Sequence[Path]) -> None:
 
 def _document(folders: Sequence[Path]) -> Document:
     runs, benchmarks = _read(folders)
-    return compose_report(without_local_paths(runs), benchmarks)
+    return compose_report(without_local_paths(runs), asv_without_local_paths(benchmarks))
 
 
 def _read(folders: Sequence[Path]) -> tuple[list[Run], list[AsvResult]]:

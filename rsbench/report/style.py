@@ -34,6 +34,7 @@ _BUILT_IN = {
     "r-svdr": Look("#663300", "H"),
     "r-partial-eigen": Look("#ccbb44", "8"),
 }
+_TUNED_BY_DEFAULT = ("projection", "sampling", "krylov")
 _SPARE = [Look("#ee3377", "X"), Look("#225555", "*"), Look("#6699cc", "d")]
 
 _RC = {
@@ -77,6 +78,14 @@ def solver_looks(names: Iterable[str]) -> dict[str, Look]:
     wanted = list(dict.fromkeys(names))
     free = cycle(_SPARE + [look for name, look in reversed(_BUILT_IN.items()) if name not in wanted])
     return {name: _BUILT_IN.get(name) or next(free) for name in wanted}
+
+
+def drawn_solid(spec: str) -> bool:
+    """For a name with no record to give its kernel: hollow if it is a built-in solver off the tuned kernel."""
+    name = spec.partition(":")[0]
+    if name in _TUNED_BY_DEFAULT:
+        return "kernel=scipy" not in spec
+    return "kernel=tuned" in spec or name not in _BUILT_IN
 
 
 def solver_colour(spec: str) -> str:

@@ -57,6 +57,12 @@ class SolverSummary:
         return self.trials[0].get("knob") or ""
 
     @property
+    def setting(self) -> float:
+        """The knob's value, which orders a sweep."""
+        value = self.options.get(self.knob)
+        return value if isinstance(value, int | float) else 0
+
+    @property
     def options(self) -> dict[str, Any]:
         return self.trials[0].get("options") or {}
 

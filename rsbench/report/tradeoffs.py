@@ -54,6 +54,16 @@ def families(case: CaseSummary) -> dict[str, list[SolverSummary]]:
     }
 
 
+def one_setting_each(case: CaseSummary, solvers: list[SolverSummary]) -> list[SolverSummary]:
+    """Thin a sweep for display: of each solver's settings among `solvers`, the default, or else the middle one."""
+    chosen = []
+    for members in families(case).values():
+        if usable := sorted((solver for solver in members if solver in solvers), key=lambda solver: solver.setting):
+            default = (solver for solver in usable if f"{solver.knob}=" not in solver.spec)
+            chosen.append(next(default, usable[len(usable) // 2]))
+    return chosen
+
+
 def fastest_to_reach(solvers: list[SolverSummary], target: Target) -> SolverSummary | None:
     return min(filter(target.reached_by, solvers), key=lambda solver: solver.time, default=None)
 

@@ -71,12 +71,14 @@ def asv_folder(tmp_path):
     params = [["'projection'", "'eigsh'"], ["'sbm'"]]
     benchmark = {"name": "suite.time_solve", "params": params, "param_names": ["solver", "dataset"], "unit": "seconds"}
 
-    def write(commits, version="1", machine="box"):
+    def write(commits, version="1", machine="box", environment="env"):
         util.write_json(str(root / machine / "machine.json"), {"machine": machine}, 1)
         util.write_json(str(root / "benchmarks.json"), {benchmark["name"]: benchmark}, 2)
         for pair, number in zip(commits, numbers, strict=False):
             # Hashes fall as dates rise, so that file order is not commit order.
-            stored = Results({"machine": machine}, {}, f"{100 - number:02}" * 20, number * 1000, "3.11", "env", {})
+            stored = Results(
+                {"machine": machine}, {}, f"{100 - number:02}" * 20, number * 1000, "3.11", environment, {}
+            )
             samples = [entry if isinstance(entry, list) else None for entry in pair]
             values = [entry[0] if isinstance(entry, list) else entry for entry in pair]
             result = BenchmarkResult(values, samples, [1 if each else None for each in samples], 0, "", None)

@@ -103,6 +103,12 @@ def test_documents_hold_no_absolute_path_yet_keep_solvers_apart(trials, results_
     assert "| …/b/s.py:f | 1.00 s |" in text
 
 
+def test_an_existing_asv_environment_does_not_reveal_its_path(asv_folder):
+    text = report_text([asv_folder([(1.0, 2.0)], environment="existing-py_home_me_bin_python")], "md")
+    assert "existing-" in text
+    assert "home" not in text
+
+
 def test_every_solver_has_its_own_lasting_colour():
     looks = solver_looks([*solver_names(), "mine.py:one", "mine.py:two"])
     assert len({look.colour for look in looks.values()}) == len(looks)

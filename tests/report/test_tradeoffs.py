@@ -4,7 +4,7 @@ from rsbench.report.sections.accuracy import time_to_reach_table
 from rsbench.report.sections.agreement import pairwise_table
 from rsbench.report.sections.stages import product_bandwidth
 from rsbench.report.style import solver_looks
-from rsbench.report.tradeoffs import pareto_front, speed_up_splits
+from rsbench.report.tradeoffs import one_setting_each, pareto_front, speed_up_splits
 
 
 def texts(table):
@@ -66,3 +66,10 @@ def test_bandwidth_counts_indices_reads_and_writes(trials, cases_of):
     (case,) = cases_of(trials("projection", [3], stage_seconds={"products": 2}, passes=1, matvecs=10))
     indices, reads, writes = 800, 800 * 10, 100 * 10
     assert product_bandwidth(case, case.solvers[0]) == 4 * (indices + reads + writes) / 2
+
+
+def test_a_thinned_sweep_shows_the_default_or_the_middle_setting(trials, cases_of):
+    records = [trial for p in (0.9, 0.3, 0.5) for trial in trials(f"sampling:p={p}", [1])]
+    records += trials("projection:q=4", [2]) + trials("projection:q=2", [3], solver="projection")
+    (case,) = cases_of(records)
+    assert [solver.spec for solver in one_setting_each(case, case.solvers)] == ["sampling:p=0.5", "projection"]

@@ -19,7 +19,7 @@ _FAULTY: dict[str, Any] = {"color": MUTED, "marker": "x", "linestyle": "none"}
 
 @chart_style()
 def tradeoff_chart(case: CaseSummary, looks: Looks) -> Figure:
-    labels = {"residual": "residual (lower is better)", "ari_reference": "ARI against the reference (higher is better)"}
+    labels = {"residual": "residual (lower is better)", "ari_reference": "ARI (higher is better)"}
     fields = [field for field in labels if any(_placed(solver, field) for solver in case.solvers)]
     figure, panels = new_figure(3.3, columns=len(fields))
     for axes, field in zip(panels, fields, strict=True):
@@ -50,18 +50,24 @@ def _placed(solver: SolverSummary, field: str) -> bool:
     return bool(solver.seconds and solver.values(field))
 
 
+def _height(value: float, field: str) -> float:
+    return max(value, _SMALLEST_ERROR) if field == "residual" else value
+
+
 def _points(solvers: list[SolverSummary], field: str) -> tuple[list[float], list[float]]:
-    values = [solver.median(field) or 0.0 for solver in solvers]
-    return [solver.time for solver in solvers], [max(v, _SMALLEST_ERROR) if field == "residual" else v for v in values]
+    return [solver.time for solver in solvers], [_height(solver.median(field) or 0.0, field) for solver in solvers]
 
 
 def _draw_tradeoff(axes: Axes, case: CaseSummary, field: str, looks: Looks) -> None:
     times, values = _points(pareto_front(case, field), field)
-    axes.plot(times, values, drawstyle="steps-post", **_FRONT)
+    axes.plot(times, values, drawstyle="steps-post", zorder=1.5, **_FRONT)
     for members in families(case).values():
-        placed = sorted((solver for solver in members if _placed(solver, field)), key=_knob_setting)
+        placed = sorted((solver for solver in members if _placed(solver, field)), key=lambda solver: solver.setting)
         style = solver_style(members[0], looks)
         axes.plot(*_points([solver for solver in placed if solver.valid], field), linewidth=1, **style)
+        for solver in placed:
+            low, high = (_height(end(solver.values(field)), field) for end in (min, max))
+            axes.plot([solver.time] * 2, [low, high], color=style["color"], linewidth=0.7, alpha=0.6, zorder=1.9)
         faulty = [solver for solver in placed if not solver.valid]
         axes.plot(*_points(faulty, field), **{**_FAULTY, "color": style["color"]})
     axes.margins(0.08)
@@ -69,11 +75,6 @@ def _draw_tradeoff(axes: Axes, case: CaseSummary, field: str, looks: Looks) -> N
     if field == "residual":
         log_scale(axes, "y")
     else:
-        lowest = min(_points([solver for solver in case.solvers if _placed(solver, field)], field)[1])
+        lowest = min(value for solver in case.solvers for value in solver.values(field))
         span = max(1 - lowest, 0.05)  # Or differences in the fifth decimal would fill the panel.
         axes.set_ylim(1 - 1.08 * span, 1 + 0.08 * span)
-
-
-def _knob_setting(solver: SolverSummary) -> float:
-    setting = solver.options.get(solver.knob)
-    return setting if isinstance(setting, int | float) else solver.time

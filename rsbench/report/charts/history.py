@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from rsbench.report.charts.marks import add_legend, line_style
 from rsbench.report.figures import label, log_scale, new_figure
 from rsbench.report.history import History, Series
-from rsbench.report.style import INK, chart_style, solver_looks
+from rsbench.report.style import INK, chart_style, drawn_solid, solver_looks
 
 _AXES = {"seconds": ("time (s)", 1.0), "bytes": ("memory (MB)", 1e6), "unit": ("value", 1.0)}
 _STEP: dict[str, Any] = {"color": INK, "marker": "o", "markersize": 13, "markerfacecolor": "none", "linestyle": "none"}
@@ -41,15 +41,14 @@ def history_chart(history: History) -> Figure:
 
 
 def _styles(variants: list[str]) -> dict[str, dict[str, Any]]:
-    """Settings of one solver share its colour, and differ in fill and dash."""
-    names = [variant.partition(":")[0] for variant in variants]
-    looks = solver_looks(names)
+    """Settings of one solver share its colour. The fill shows the kernel, and further settings differ in dash."""
+    kinds = [(variant.partition(":")[0], drawn_solid(variant)) for variant in variants]
+    looks = solver_looks(name for name, _ in kinds)
     styles = {}
-    for number, (variant, name) in enumerate(zip(variants, names, strict=True)):
-        earlier = names[:number].count(name)
-        styles[variant] = line_style(looks[name], solid=earlier % 2 == 0)
-        if earlier > 1:
-            styles[variant]["linestyle"] = (0, (1, earlier - 1))
+    for number, (variant, (name, solid)) in enumerate(zip(variants, kinds, strict=True)):
+        styles[variant] = line_style(looks[name], solid)
+        if earlier := kinds[:number].count((name, solid)):
+            styles[variant]["linestyle"] = (0, (1, earlier))
     return styles
 
 

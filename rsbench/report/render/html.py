@@ -46,7 +46,7 @@ def _block(block: Block, depth: int, number: int) -> str:
             tag = f"h{min(depth + 1, 6)}"
             return f'<{tag} id="{_anchor(block, number)}">{escape_html(block.title)}</{tag}>'
         case Text():
-            return f'<p class="{block.kind}">{escape_html(block.text)}</p>'
+            return f'<p class="{block.kind}">{_unbroken(block.text)}</p>'
         case Bullets():
             return f"<ul>{''.join(f'<li>{escape_html(item)}</li>' for item in block.items)}</ul>"
         case Code():
@@ -66,16 +66,17 @@ def _caption(text: str) -> str:
 def _table(table: Table) -> str:
     kinds = table.column_kinds()
     head = "".join(
-        f'<th scope="col" class="{kind}"><button type="button">{_heading(name)}</button></th>'
+        f'<th scope="col" class="{kind}"><button type="button">{_unbroken(name)}</button></th>'
         for name, kind in zip(table.columns, kinds, strict=True)
     )
     body = "".join(f"<tr>{''.join(map(_cell, row, kinds))}</tr>\n" for row in table.cells())
     return f"<table><thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>"
 
 
-def _heading(name: str) -> str:
-    """Lines break between words, but not at a hyphen."""
-    return " ".join(f"<span>{word}</span>" if "-" in word else word for word in escape_html(name).split(" "))
+def _unbroken(text: str) -> str:
+    """Escape text, and keep lines from breaking at the hyphen of an option or an exponent."""
+    words = escape_html(text).split(" ")
+    return " ".join(f"<span>{word}</span>" if "-" in word and len(word) < 25 else word for word in words)
 
 
 def _cell(cell: Cell, kind: str) -> str:

@@ -15,7 +15,8 @@ def accuracy_blocks(case: CaseSummary, looks: Looks) -> list[Block]:
     if not any(solver.seconds and solver.values(t.field) for solver in case.solvers for t in targets(case)):
         return []
     caption = (
-        f"Median time against median accuracy on {case.title}. A line joins the settings of one solver. "
+        f"Median time against median accuracy on {case.title}. A line joins the settings of one solver, and a "
+        "vertical stroke spans the repeats. "
         f"Nothing is both faster and more accurate than a point on the Pareto front. {KERNEL_KEY}"
     )
     chart = Chart(f"{case.title} time against accuracy", tradeoff_chart(case, looks), caption)

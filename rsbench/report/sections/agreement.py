@@ -8,7 +8,7 @@ from rsbench.report.charts.marks import Looks
 from rsbench.report.document import Block, Cell, Table
 from rsbench.report.sections.cells import median_cell, solver_cell
 from rsbench.report.summary import DEGENERATE_SHARE, CaseSummary, SolverSummary
-from rsbench.report.tradeoffs import families
+from rsbench.report.tradeoffs import one_setting_each
 from rsbench.report.units import number_cell
 
 _MOST_COLUMNS = 15
@@ -26,8 +26,7 @@ def pairwise_table(case: CaseSummary) -> Table:
     solvers = [solver for solver in case.solvers if solver.measured]
     caption = f"Pairwise ARI on {case.title}: medians over the repeats. Columns are numbered as the rows."
     if len(solvers) > _MOST_COLUMNS:
-        swept = [[solver for solver in members if solver.measured] for members in families(case).values()]
-        solvers = [members[len(members) // 2] for members in swept if members]
+        solvers = one_setting_each(case, solvers)
         caption += " Each solver is shown at one setting."
     scores = pairwise_scores(case)
     rows: list[list[Cell | str]] = [

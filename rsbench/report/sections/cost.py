@@ -6,7 +6,7 @@ from rsbench.report.charts.marks import KERNEL_KEY, Looks
 from rsbench.report.document import Block, Cell, Chart, Table
 from rsbench.report.sections.cells import median_cell, solver_cell
 from rsbench.report.summary import CaseSummary, SolverSummary
-from rsbench.report.tradeoffs import families
+from rsbench.report.tradeoffs import one_setting_each
 from rsbench.report.units import number_cell
 from rsbench.report.wording import describe_baseline
 
@@ -47,8 +47,7 @@ def memory_blocks(case: CaseSummary, looks: Looks) -> list[Block]:
         methods = ", ".join(sorted({method for solver in measured for method in solver.values("memory_method")}))
         caption = f"Peak memory on {case.title}{f' (measured by {methods})' if methods else ''}. {_bar_key(measured)}"
         blocks.append(Chart(f"{case.title} memory", memory_chart(measured, looks), caption))
-    traced = [[s for s in members if any(s.values("memory_timeline"))] for members in families(case).values()]
-    if shown := [members[len(members) // 2] for members in traced if members]:
+    if shown := one_setting_each(case, [solver for solver in case.solvers if any(solver.values("memory_timeline"))]):
         caption = (
             f"Memory during one untimed solve on {case.title}, for one setting of each solver. It is polled, so it "
             f"can miss a brief peak. {KERNEL_KEY}"
