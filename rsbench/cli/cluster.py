@@ -26,7 +26,7 @@ SIZES_SHOWN = 50
 @click.option("--clusters", type=click.IntRange(1), required=True, metavar="K", help="The number of clusters.")
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), required=True, help="The CSV file to write.")
 @click.option("--rank", type=click.IntRange(1), metavar="R", help="The number of eigenvectors.  [default: K]")
-@click.option("--solver", metavar="SPEC", help="See `rsbench solvers`.  [default: krylov]")
+@click.option("--solver", metavar="SPEC", help="See `rsbench solvers`.  [default: krylov:tol=1e-6]")
 @click.option(
     "--matrix", type=click.Choice(["regularized-laplacian", "adjacency"]), help="[default: regularized-laplacian]"
 )

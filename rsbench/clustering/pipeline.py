@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from rsbench.clustering.embedding import cluster_embedding
 from rsbench.linalg.eigenpairs import Eigenpairs, Which
+from rsbench.linalg.matrix import GraphMatrix, graph_matrix
 from rsbench.linalg.threads import thread_limit
 from rsbench.solvers import resolve_solver, solve
 from rsbench.spec import require
@@ -19,13 +20,16 @@ logger = logging.getLogger(__name__)
 # A component that holds an eigenvector has a squared row length of at least 1/n on average. This share of that is far
 # above a solver's error.
 _NOISE = 1e-2
+_VAGUE_ROW = 0.2  # A row's residual, as a share of the row, at which its direction is in doubt.
+_VAGUE_NODES = 0.1  # The share of such nodes that is worth a warning.
 
 
 @dataclass(frozen=True)
 class Recipe:
     """The choices between a graph and its clusters. The defaults are those that serve on real networks."""
 
-    solver: str = "krylov"
+    # Where eigenvectors are concentrated on a few nodes, the others' rows are tiny and need a tight tolerance.
+    solver: str = "krylov:tol=1e-6"
     matrix: str = "regularized-laplacian"
     spherical: bool = True
     which: Which = "LA"
@@ -52,7 +56,10 @@ def spectral_clusters(
     pairs = solve(adjacency, rank, recipe.solver, recipe.which, seed, matrix=recipe.matrix, threads=threads)
     if recipe.which not in (targets := resolve_solver(recipe.solver).solver.targets):
         logger.warning("%s cannot aim at %s, so these are its %s eigenpairs.", recipe.solver, recipe.which, targets[0])
-    placed = _placed_nodes(adjacency, pairs.vectors, clusters) if recipe.spherical else slice(None)
+    placed: np.ndarray | slice = slice(None)
+    if recipe.spherical:
+        placed = _placed_nodes(adjacency, pairs.vectors, clusters)
+        _warn_of_vague_rows(graph_matrix(adjacency, recipe.matrix), pairs, placed)
     labels = np.zeros(size, np.int32)
     with thread_limit(threads):
         labels[placed] = cluster_embedding(pairs.vectors[placed], clusters, spherical=recipe.spherical, seed=seed)
@@ -72,8 +79,22 @@ def _placed_nodes(adjacency: csr_array, vectors: np.ndarray, clusters: int) -> n
     if placed.all() or placed.sum() < clusters:
         return slice(None)
     logger.warning(
-        "%s of %s nodes lie in components that the leading eigenvectors say nothing about; they go in cluster 0.",
+        "%s of %s nodes lie in components that the leading eigenvectors say nothing about, and go in cluster 0. "
+        "Keeping only the largest component leaves them out.",
         f"{np.count_nonzero(~placed):,}",
         f"{len(placed):,}",
     )
     return placed
+
+
+def _warn_of_vague_rows(matrix: GraphMatrix, pairs: Eigenpairs, placed: np.ndarray | slice) -> None:
+    """A small residual overall can still be as long as most of the rows."""
+    expected = pairs.vectors * pairs.values
+    errors = np.linalg.norm(matrix.apply(pairs.vectors) - expected, axis=1)
+    vague = (errors > _VAGUE_ROW * np.linalg.norm(expected, axis=1))[placed].mean()
+    if vague > _VAGUE_NODES:
+        logger.warning(
+            "For %.0f%% of the nodes the solver's error is large beside their row of the embedding, so their clusters "
+            "are partly chance. A more precise solver or a smaller tol helps.",
+            100 * vague,
+        )

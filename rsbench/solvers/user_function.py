@@ -53,7 +53,9 @@ def _named_parameters(name: str, function: Any) -> dict[str, inspect.Parameter]:
         signature = inspect.signature(function)
         taken = signature.bind_partial("matrix", "rank").arguments
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a function whose first two parameters are the matrix and the rank.") from error
+        raise InputError(
+            f"{name} must be a function whose first two parameters are the matrix and the rank."
+        ) from error
     return {
         key: each
         for key, each in signature.parameters.items()
@@ -120,7 +122,9 @@ def _call(
 ) -> Eigenpairs:
     supplied = {"which": which, "rng": rng, "seed": int(rng.integers(2**31))}
     try:
-        answer = function(_read_only(matrix.to_scipy()), rank, **{key: supplied[key] for key in wanted}, **vars(options))
+        answer = function(
+            _read_only(matrix.to_scipy()), rank, **{key: supplied[key] for key in wanted}, **vars(options)
+        )
     except ValueError as error:
         if "read-only" not in str(error):
             raise

@@ -3,7 +3,7 @@
 import os
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
@@ -24,6 +24,7 @@ from rsbench.solvers.singular import signed_eigenpairs
 INSTALL = "Debian: apt-get install r-base-core r-cran-irlba r-cran-rspectra"
 
 _shared: ContextVar[dict[str, Session] | None] = ContextVar("r_sessions", default=None)
+_when_ready: ContextVar[Callable[[], object]] = ContextVar("when_r_is_ready", default=lambda: None)
 
 
 def r_solver(name: str, package: str, routine: str, summary: str, options: type, **declared: Any) -> Solver:
@@ -50,6 +51,16 @@ def sharing_r_processes() -> Iterator[None]:
 
 
 @contextmanager
+def just_before_r_solves(action: Callable[[], object]) -> Iterator[None]:
+    """Run `action`, untimed, between R's start-up and its solve: for preparation that does not keep for seconds."""
+    token = _when_ready.set(action)
+    try:
+        yield
+    finally:
+        _when_ready.reset(token)
+
+
+@contextmanager
 def _session(routine: str) -> Iterator[Session]:
     shared = _shared.get()
     kept = None if shared is None else shared.pop(routine, None)
@@ -72,7 +83,7 @@ def _solve_in_r(
     explicit = matrix.to_scipy()
     preparation_seconds = perf_counter() - start
     with _session(routine) as session:
-        reply = session.solve(explicit, rank, which, options.tol, int(rng.integers(2**31)))
+        reply = session.solve(explicit, rank, which, options.tol, int(rng.integers(2**31)), _when_ready.get())
     # Writing out a Laplacian's values is part of the solve, as it is for the solvers in Python.
     tally = current_tally()
     tally.external_seconds = reply.seconds + preparation_seconds

@@ -80,6 +80,9 @@ answer <- function(header, request, reply) {
   set.seed(header[5])
 
   peak_bytes <- if (measuring) watch_memory() else function() 0
+  writeBin(0, reply)  # Ready, and waiting for the word to start.
+  flush(reply)
+  readBin(request, "integer")
   start <- Sys.time()
   result <- find_pairs(A, header[3], c("LA", "LM")[header[4] + 1L], tol)
   seconds <- as.numeric(Sys.time()) - as.numeric(start)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import tempfile
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,12 +48,17 @@ class Session(ExitStack):
             stack.enter_context(killed_with_us(self._process.pid))
             self.push(stack.pop_all())
 
-    def solve(self, matrix: csr_array, rank: int, which: Which, tol: float, seed: int) -> Reply:
-        """Send one problem and wait for its answer."""
+    def solve(
+        self, matrix: csr_array, rank: int, which: Which, tol: float, seed: int, when_ready: Callable[[], object]
+    ) -> Reply:
+        """Send one problem and wait for its answer. `when_ready` runs once R has loaded it, before R's clock starts."""
         size = matrix.shape[0]
         header = [size, matrix.nnz, rank, which == "LM", seed]
         self._send((header, np.int32), (tol, float), (matrix.indptr, np.int32), (matrix.indices, np.int32))
         self._send((matrix.data, float))
+        self._receive(1)
+        when_ready()
+        self._send((0, np.int32))
         seconds, peak_bytes, products, found, two_sided = self._receive(5)
         if found != rank:
             raise RuntimeError(f"R's {self._routine} converged for only {found:.0f} of {rank} pairs.")

@@ -1,0 +1,88 @@
+import csv
+import re
+from itertools import combinations
+
+import pytest
+from click.testing import CliRunner
+
+from rsbench.cli import main
+
+TEAMS = (["007", "Zoë", "Lee, A", "NA", "e"], ["v", "w", "x", "y"])
+
+
+@pytest.fixture
+def cluster(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    edges = [*combinations(TEAMS[0], 2), *combinations(TEAMS[1], 2), ("e", "v")]
+    with open("edges.csv", "w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("source", "target"), *edges])
+
+    def run(source, clusters, *options, out="labels.csv"):
+        arguments = ["cluster", source, "--clusters", str(clusters), "--out", out, *options]
+        return CliRunner().invoke(main, arguments, catch_exceptions=False)
+
+    return run
+
+
+def test_labels_are_written_under_the_files_own_ids(cluster):
+    result = cluster("edges.csv", 2)
+    with open("labels.csv", newline="", encoding="utf-8") as file:
+        header, *rows = csv.reader(file)
+    assert header == ["node", "cluster"]
+    assert dict(rows) == {node: str(number) for number, team in enumerate(TEAMS) for node in team}
+    assert re.search("sizes +5  4\n", result.stdout)
+    assert re.search(f"modularity +{16 / 17 - (21**2 + 13**2) / 34**2:.3f}", result.stdout)
+    assert "truth" not in result.stdout
+
+
+def test_agreement_counts_only_labelled_nodes(cluster, tmp_path):
+    (tmp_path / "truth.csv").write_text("node,team\n007,a\ne,a\nv,b\nw,b\n")
+    assert "ARI 1.000  NMI 1.000  F1 1.000  (4 labelled" in cluster("edges.csv", 2, "--labels", "truth.csv").stdout
+
+
+def test_papers_recipe_is_one_flag_and_other_flags_change_it(cluster):
+    assert "projection, adjacency, rank 2 (LA), k-means" in cluster("edges.csv", 2, "--paper").stdout
+    changed = cluster("edges.csv", 2, "--paper", "--spherical", "--solver", "dense", "--rank", "3")
+    assert "dense, adjacency, rank 3 (LA), spherical k-means" in changed.stdout
+
+
+@pytest.mark.parametrize(
+    ("clusters", "options", "out", "words"),
+    [
+        (10, [], "labels.csv", "number of clusters must be"),
+        (2, ["--solver", "krilov"], "labels.csv", "Did you mean 'krylov'"),
+        (2, [], "absent/labels.csv", "no folder absent"),
+        (2, [], "./edges.csv", "overwrite the input"),
+    ],
+)
+def test_bad_input_is_named_and_nothing_is_lost(cluster, tmp_path, clusters, options, out, words):
+    (tmp_path / "labels.csv").write_text("earlier")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    result = cluster("edges.csv", clusters, *options, out=out)
+    assert result.exit_code == 2
+    assert words in result.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("file", "arguments", "least"),
+    [
+        ("polblogs.zip", ["polblogs", 2, "--largest-component"], 0.78),
+        ("email-Eu-core.txt.gz", ["email-eu-core", 42, "--largest-component"], 0.38),
+        ("email-Eu-core.txt.gz", ["email-eu-core", 42], 0.38),
+    ],
+)
+def test_defaults_find_the_true_classes(cluster, real_file, file, arguments, least):
+    real_file(file)
+    for seed in "012":
+        assert float(re.search(r"ARI (\S+)", cluster(*arguments, "--seed", seed).stdout)[1]) >= least
+
+
+def test_defaults_split_dblp_well_and_rough_settings_get_a_warning(cluster, real_file):
+    real_file("com-dblp.ungraph.txt.gz")
+    result = cluster("dblp", 3)
+    assert int(re.search(r"sizes +(\S+)", result.stdout)[1].replace(",", "")) < 0.9 * 317_080
+    assert float(re.search(r"modularity +(\S+)", result.stdout)[1]) > 0.45
+    assert "partly chance" not in result.stderr
+    assert "partly chance" in cluster("dblp", 3, "--solver", "krylov:tol=1e-2").stderr
+    assert "One cluster holds 99.9%" in cluster("dblp", 3, "--paper").stderr
