@@ -20,9 +20,12 @@ def cluster_embedding(
     *,
     spherical: bool = False,
     seed: int | None = 0,
+    restarts: int = 10,
     start: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Label each row by k-means with ten restarts, or from the partition `start`. Cluster 0 is the largest."""
-    labels = kmeans(normalize_rows(vectors) if spherical else vectors, clusters, seed=seed, start=start).labels
+    """Label each row by the best of several k-means restarts, or from the partition `start`. Cluster 0 is the largest."""
+    labels = kmeans(
+        normalize_rows(vectors) if spherical else vectors, clusters, seed=seed, restarts=restarts, start=start
+    ).labels
     by_size = np.argsort(-np.bincount(labels, minlength=clusters), kind="stable")
     return np.argsort(by_size).astype(np.int32)[labels]

@@ -74,5 +74,6 @@ SOLVER = Solver(
     options=ProjectionOptions,
     origin="rsbench",
     sweep=("q", (0, 1, 2, 4, 8, 16)),
+    limits=(("close-eigenvalues", "A fixed number of powers cannot separate eigenvalues that are this close."),),
     approximation=partial(_solve, extra=True),
 )
