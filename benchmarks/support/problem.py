@@ -1,0 +1,124 @@
+"""One solver on one matrix, measured and verified by the same code as `rsbench run`."""
+
+from contextlib import chdir
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+from .. import ROOT
+from .inputs import graph_of, skip_if_absent
+from .timing import Suite
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from rsbench import Eigenpairs
+    from rsbench.harness.measure import Measurement
+    from rsbench.harness.reference import Reference
+    from rsbench.harness.verify import Accuracy
+    from rsbench.linalg.matrix import GraphMatrix
+
+DEFAULT_RANK = 4
+
+
+@cache
+def matrix_of(dataset: str, kind: str = "adjacency") -> "GraphMatrix":
+    with skip_if_absent():
+        from rsbench.linalg.matrix import graph_matrix
+    return graph_matrix(graph_of(dataset), kind)
+
+
+@cache
+def reference_of(dataset: str, kind: str, rank: int) -> "Reference":
+    from rsbench.harness.reference_cache import cached_reference
+
+    return cached_reference(graph_of(dataset).content_hash, matrix_of(dataset, kind), rank)
+
+
+@cache
+def _stand_in(dataset: str, kind: str, rank: int) -> "GraphMatrix":
+    from rsbench.harness.warmup import warm_up_matrix
+
+    return warm_up_matrix(matrix_of(dataset, kind), rank)
+
+
+class Problem:
+    """Made warm. BLAS has one thread, since the suite follows each solver over time and runs no race."""
+
+    def __init__(
+        self, solver: str, dataset: str, kind: str = "adjacency", rank: int | None = None, threads: int | None = None
+    ) -> None:
+        with skip_if_absent():
+            from rsbench.harness.measure import measure_solve
+            from rsbench.solvers import resolve_solver
+        with chdir(ROOT):
+            self.solver = resolve_solver(solver)
+        if remedy := self.solver.solver.missing():
+            raise NotImplementedError(remedy)
+        self.matrix, self.threads = matrix_of(dataset, kind), threads
+        self.rank = rank or graph_of(dataset).rank or DEFAULT_RANK
+        self._key = dataset, kind, self.rank
+        measure_solve(self.solver, _stand_in(*self._key), self.rank, threads=threads, memory=False)
+
+    @cached_property
+    def reference(self) -> "Reference":
+        return reference_of(*self._key)
+
+    def solve(self, seed: int = 0, memory: bool = False) -> tuple["Eigenpairs", "Measurement"]:
+        """Solve; again if the first try had to compile or import something."""
+        from rsbench.harness.measure import measure_solve
+
+        for _ in range(2):
+            answer, cost = measure_solve(
+                self.solver, self.matrix, self.rank, seed=seed, threads=self.threads, memory=memory
+            )
+            if cost.external or not cost.watch.cold:
+                break
+        return answer, cost
+
+    def verify(self, answer: "Eigenpairs") -> "Accuracy":
+        from rsbench.harness.measure import blas_limit
+        from rsbench.harness.verify import verify
+
+        with blas_limit(1):  # Idle BLAS threads would still be spinning during the next solve.
+            return verify(answer, self.solver, self.matrix, self.rank, "LA", self.reference)
+
+    def residual(self, seed: int) -> float:
+        return self.verify(self.solve(seed)[0]).residual
+
+    def ari_disagreement(self, seed: int) -> float:
+        """One less the ARI against the reference's clusters. k-means starts from those, so its luck plays no part."""
+        from rsbench.clustering.embedding import cluster_embedding
+        from rsbench.metrics.partition import ari
+
+        vectors, expected = self.verify(self.solve(seed)[0]).pairs.vectors, _reference_clusters(*self._key)
+        return 1 - ari(expected, cluster_embedding(vectors, self.rank, start=expected))
+
+
+@cache
+def _reference_clusters(dataset: str, kind: str, rank: int) -> "np.ndarray":
+    from rsbench.clustering.embedding import cluster_embedding
+
+    return cluster_embedding(reference_of(dataset, kind, rank).pairs.vectors, rank)
+
+
+problem_of = cache(Problem)  # asv calls `setup` again before every sample.
+
+
+class SolveSuite(Suite):
+    """A suite whose `time_` benchmarks call `timed_solve`, and whose `setup` sets `problem`."""
+
+    problem: Problem
+    _seconds = 0.0
+    _verified = False
+
+    def timer(self) -> float:
+        """asv's clock. It advances by the harness's `solve_seconds` alone."""
+        return self._seconds
+
+    def timed_solve(self) -> None:
+        """A wrong answer has no time: it fails the benchmark."""
+        answer, cost = self.problem.solve()
+        self._seconds += cost.seconds
+        if not self._verified and (faults := self.problem.verify(answer).faults):
+            raise RuntimeError(f"The answer is inaccurate. {' '.join(faults)}")
+        self._verified = True
