@@ -17,6 +17,7 @@ import click
     "--timeout", type=float, metavar="SECONDS", help="Limit of a timed solve.  [default: 120; 30 with --quick]"
 )
 @click.option("--threads", type=click.IntRange(1), help="Threads of each timed solve.  [default: all cores]")
+@click.option("--calibrate", is_flag=True, help="Give each baseline its faster BLAS setting, in place of one thread.")
 @click.option("--scheduler", metavar="ADDRESS", help="Spread the trials over a Dask cluster; local:N starts one.")
 @click.option("--report-only", is_flag=True, help="Run nothing, and draw the page from the results in DIR.")
 @click.option(

@@ -1,7 +1,7 @@
 """The paper's errors against the block model that generated a graph. No n x n matrix is formed."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from rsbench.metrics.partition import matching_clusters, misclassification_error
 
 __all__ = ["approximation_error", "block_model_errors", "estimate_link_matrix", "link_error"]
 
-Approximation = Eigenpairs | sparse.sparray  # Â, as V diag(λ) Vᵀ or written out.
+Approximation: TypeAlias = Eigenpairs | sparse.sparray  # Â, as V diag(λ) Vᵀ or written out.
 
 _DENSE_NODES = 32
 # This bounds the residual. The eigenvalue's own error is about its square over the gap to the next one.

@@ -11,7 +11,6 @@ from rsbench.errors import DatasetUnavailableError, unknown_name
 from rsbench.harness import Study, run_study
 from rsbench.harness.record import FAILURES
 from rsbench.harness.store import read_records
-from rsbench.linalg.threads import available_threads
 from rsbench.paper.accuracy import accuracy_cases
 from rsbench.paper.efficiency import BASELINES, QUICK_TIMEOUT, TIMEOUT, efficiency_cases
 from rsbench.paper.settings import Settings
@@ -50,8 +49,8 @@ def studies(names: Sequence[str], settings: Settings) -> dict[str, Study]:
         timeout=(QUICK_TIMEOUT if settings.quick else TIMEOUT) if settings.timeout is None else settings.timeout,
         scheduler=settings.scheduler,
         command=settings.command,
-        # R's own default. To try one thread as well would triple the cost of every baseline.
-        blas_threads=settings.threads or available_threads(),
+        # Calibration costs two more solves for each baseline, and on DBLP none gains from a second BLAS thread.
+        blas_threads=None if settings.calibrate else 1,
         timeline=False,
     )
     # Small graphs gain nothing from a second thread.

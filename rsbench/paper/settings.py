@@ -19,10 +19,11 @@ def sampling(p: float = 0.7) -> str:
 
 @dataclass(frozen=True)
 class Settings:
-    """`repeats` and `timeout` replace each experiment's own. `synthetic` puts stand-ins for three large networks."""
+    """The options of `rsbench paper`. Where `repeats` or `timeout` is None, each experiment has its own."""
 
     quick: bool = False
     synthetic: bool = False
+    calibrate: bool = False
     repeats: int | None = None
     timeout: float | None = None
     threads: int | None = None

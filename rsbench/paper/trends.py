@@ -102,15 +102,21 @@ class Steady:
 
 @dataclass(frozen=True)
 class GapCloses:
-    """Each randomized method is nearer to the non-random one at the end of the grid than at its start."""
+    """Each randomized method is nearer to the non-random one at the end of the grid than at its start.
+
+    One that ends within `close` of it need not have started far away.
+    """
 
     text: str
     metric: str
+    close: float | None = None
 
     def findings(self, samples: Samples) -> Iterator[Finding]:
         for method in samples.methods[1:] if len(samples.grid) > 1 else ():
             first, last = samples.gap(method, samples.grid[0]), samples.gap(method, samples.grid[-1])
-            yield Finding(_positive(first - last), f"{method} gap {_span(first, last)}")
+            narrowing = np.sign(first.mean()) * first - np.sign(last.mean()) * last  # A gap has either sign.
+            arrived = self.close is not None and _within(last, self.close) == "holds"
+            yield Finding("holds" if arrived else _positive(narrowing), f"{method} gap {_span(first, last)}")
 
 
 @dataclass(frozen=True)

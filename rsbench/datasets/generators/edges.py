@@ -46,8 +46,9 @@ class EdgeChunks:
     def __getitem__(self, number: int) -> tuple[np.ndarray, np.ndarray]:
         number = range(len(self))[number]
         rng = graph_rng(self._seed, number)
-        nodes, *layout = self._groups
-        rows, columns = _draw_rows(self._rows[number], self._rows[number + 1], *layout, self._links, rng)
+        nodes, propensities, starts, communities, peaks = self._groups
+        first, end = self._rows[number : number + 2]
+        rows, columns = _draw_rows(first, end, propensities, starts, communities, peaks, self._links, rng)
         return nodes[rows], nodes[columns]
 
     def __iter__(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -30,7 +30,9 @@ def efficiency_section(run: Run) -> tuple[list[str], Section]:
         for case in found
         if case.key.dataset in (network.dataset, network.stand_in)
     ]
-    blocks: list[Block] = [Text(_METHOD), Text(_CAVEAT, "note")]
+    fixed = run.provenance.get("blas_threads")
+    blas = units.counted(fixed, "thread") if fixed else "the faster of one thread and all"
+    blocks: list[Block] = [Text(f"{_METHOD} The baselines' BLAS has {blas}."), Text(_CAVEAT, "note")]
     if (figure := ratio_chart(pairs)) is not None:
         caption = "Each baseline's time over the randomized method's. Right of 1, the randomized method is the faster."
         blocks.append(Chart("efficiency", figure, caption))

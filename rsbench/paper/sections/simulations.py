@@ -61,7 +61,7 @@ def simulation_samples(simulation: Simulation, trials: pd.DataFrame) -> dict[str
 def _part(simulation: Simulation, samples: Mapping[str, Samples], findings: list[Finding]) -> Section:
     first = samples[simulation.metrics[0]]
     caption = f"{simulation.setting} Means of {replications(first.table.count())}."
-    claims = [
+    claims: list[list[Cell | str]] = [
         [claim.text, Cell(finding.verdict, strong=finding.verdict != "holds"), finding.evidence]
         for claim, finding in zip(simulation.claims, findings, strict=True)
     ]

@@ -28,7 +28,7 @@ def trial_notes(trials: pd.DataFrame) -> list[Block]:
     inaccurate = trials.loc[trials["status"] == "inaccurate", "solver_name"].value_counts()
     if len(inaccurate):
         counts = ", ".join(f"{number:,} of {name}" for name, number in inaccurate.items())
-        text = f"Of {len(trials):,} trials, some missed an eigenpair or a tolerance and count all the same: {counts}."
+        text = f"Of {len(trials):,} trials, some gave inaccurate eigenpairs, and count all the same: {counts}."
         blocks.append(Text(text, "note"))
     lost = trials[~trials["status"].isin(MEASURED)]
     reasons = [
