@@ -60,8 +60,8 @@ def _read(folders: Sequence[Path]) -> tuple[list[Run], list[AsvResult]]:
             raise InputError(f"{folder} is not a folder. Give the folder that `rsbench run --out` or asv wrote.")
         if (folder / "results.jsonl").exists() or (folder / "run.json").exists():
             ours.append(folder)
-        elif find_asv_results(folder):
-            benchmarks += read_asv_results(folder)
+        elif find_asv_results(folder) and (found := read_asv_results(folder)):
+            benchmarks += found
         else:
             inside = ", ".join(str(path.parent) for path in sorted(folder.glob("*/results.jsonl")))
             hint = f" Did you mean {inside}?" if inside else ""
