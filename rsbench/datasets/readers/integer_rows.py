@@ -68,15 +68,15 @@ def parse_block(
     return rows
 
 
-@njit(inline="always")
+@njit
 def _digits(data: np.ndarray, position: int, value: int) -> tuple[int, int]:
     while _ZERO <= data[position] <= _NINE:
-        value = value * 10 + (np.int64(data[position]) - _ZERO)
+        value = value * 10 + (data[position] - _ZERO)
         position += 1
     return position, value
 
 
-@njit(inline="always")
+@njit
 def _decimal(data: np.ndarray, start: int, mark: int) -> tuple[int, float]:
     """Read `12` or `12.5`; anything else leaves the position at `start`."""
     point, mantissa = _digits(data, start, 0)
@@ -90,6 +90,6 @@ def _decimal(data: np.ndarray, start: int, mark: int) -> tuple[int, float]:
     return end, mantissa / scale
 
 
-@njit(inline="always")
+@njit
 def _is_plain(byte: int) -> bool:
     return _SPACE < byte < _BRACE and byte not in (_QUOTE, _APOSTROPHE, _HASH, _PERCENT)

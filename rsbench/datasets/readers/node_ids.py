@@ -34,7 +34,7 @@ class IdCodes:
         return self.codes[cell]
 
     def number(self, ends: np.ndarray, kind: str | None) -> tuple[np.ndarray, np.ndarray]:
-        """Turn coded ends into rows, and list the ids in sorted order."""
+        """Turn coded ends into rows, overwriting them, and list the ids in sorted order."""
         word_share = self.word_share(ends)
         ends, codes = _compact(ends)
         if not self.codes and kind != "text":
@@ -92,12 +92,17 @@ def declared_ids(names: Iterable[object]) -> np.ndarray:
 
 
 def _compact(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Number the distinct values in order: by a table where they are dense, else by hashing."""
+    """Number the distinct values in order: by a table where they are dense, else by hashing. Overwrites `ends`."""
     if ends.size and ends.min() >= 0 and (top := int(ends.max())) < 2 * ends.size:
         present = np.zeros(top + 1, dtype=bool)
-        present[ends] = True
+        parts = np.array_split(ends, 1 + ends.size // 2**16, axis=1)  # numpy's index copies then stay in cache.
+        for part in parts:
+            present.put(part, True)
         rows = np.cumsum(present, dtype=ends.dtype) - 1
-        return ends if present.all() else rows[ends], np.flatnonzero(present)
+        if not present.all():
+            for part in parts:
+                part[:] = rows.take(part)
+        return ends, np.flatnonzero(present)
     rows, values = pd.factorize(ends.ravel(), sort=True)
     return rows.reshape(ends.shape).astype(np.int32), values.astype(np.int64)
 
