@@ -1,10 +1,23 @@
 """From a file to a Graph."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 from .support.inputs import edge_list_of, graph_of, skip_if_absent
 from .support.profile import QUICK_GRAPH, by_profile
-from .support.timing import Suite
+from .support.timing import Suite, unit
+
+
+@cache
+def _warm_reader(reader: str) -> Callable[[Path], object]:
+    with skip_if_absent():
+        from rsbench.datasets import load_graph
+    import pandas as pd
+
+    read = load_graph if reader == "rsbench" else partial(pd.read_csv, sep="\t", comment="#", header=None)
+    read(edge_list_of(QUICK_GRAPH))
+    return read
 
 
 class EdgeList(Suite):
@@ -15,20 +28,18 @@ class EdgeList(Suite):
     param_names = ("reader", "dataset")
 
     def setup(self, reader: str, dataset: str) -> None:
-        self.path = edge_list_of(dataset)
+        with skip_if_absent():
+            from rsbench.harness.memory import peak_memory
+        self.path, self.read, self.peak_memory = edge_list_of(dataset), _warm_reader(reader), peak_memory
 
     def time_read(self, reader: str, dataset: str) -> None:
-        import pandas as pd
+        self.read(self.path)
 
-        import rsbench
-
-        if reader == "pandas":
-            pd.read_csv(self.path, sep="\t", comment="#", header=None)
-        else:
-            rsbench.load_graph(self.path)
-
-    def peakmem_read(self, reader: str, dataset: str) -> None:
-        self.time_read(reader, dataset)
+    @unit("bytes")
+    def track_read_memory(self, reader: str, dataset: str) -> int:
+        with self.peak_memory() as peak:
+            self.read(self.path)
+        return peak.added
 
 
 class Cache(Suite):

@@ -9,10 +9,11 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class Suite:
-    """One call a sample; at least two samples a process, and more while they take under 50 ms in all."""
+    """One call a sample, and in each process as many samples as start within 70 ms."""
 
     number = 1
-    repeat = (2, 10, 0.05)
+    repeat = (1, 10, 0.07)
+    min_run_count = 1
     rounds = 3
     warmup_time = 0  # `setup` warms up.
     timeout = TIMEOUT
