@@ -14,7 +14,8 @@ def datasets() -> None:
     click.echo(row("Real networks", "nodes", "edges", "rank", "cached", "").rstrip())
     for name, network in catalogue().items():
         cached = "yes" if is_cached(network.cache_key) else "no"
-        click.echo(row(name, f"{network.nodes:,}", f"{network.edges:,}", network.rank, cached, network.summary))
+        summary = network.summary + (" (largest component)" if network.component else "")
+        click.echo(row(name, *(f"{count:,}" for count in network.size), network.rank, cached, summary))
     click.echo("\nGenerated (synthetic) graphs")
     for name, summary in GENERATORS.items():
         click.echo(f"{name:<24}{summary}")

@@ -22,7 +22,7 @@ class RemoteFile:
 
 @dataclass(frozen=True)
 class Network:
-    """`nodes` and `edges` count the whole graph after cleaning."""
+    """`nodes` and `edges` count the whole file after cleaning. With `component`, the network is its largest one."""
 
     name: str
     summary: str
@@ -34,12 +34,18 @@ class Network:
     fallback: tuple[RemoteFile, ...] = ()
     recipe: Literal["graph", "authors"] = "graph"
     label_column: str | None = None
+    component: tuple[int, int] | None = None
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The nodes and edges that this name loads."""
+        return self.component or (self.nodes, self.edges)
 
     @property
     def cache_key(self) -> str:
         """Changes with whatever decides the graph, and not with its addresses or description."""
         hashes = [(file.sha256, file.content_sha256) for file in self.files]
-        facts = (self.rank, self.nodes, self.edges, self.recipe, self.label_column, hashes)
+        facts = (self.rank, self.nodes, self.edges, self.size, self.recipe, self.label_column, hashes)
         return f"{self.name}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:8]}"
 
 
@@ -54,6 +60,7 @@ def catalogue() -> dict[str, Network]:
 
     def network(name: str, entry: dict[str, Any]) -> Network:
         sources = {key: tuple(map(remote, entry.get(key, ()))) for key in ("files", "fallback")}
-        return Network(name, **{**entry, **sources})
+        component = tuple(entry["component"]) if "component" in entry else None
+        return Network(name, **{**entry, **sources, "component": component})
 
     return {name: network(name, entry) for name, entry in tables["networks"].items()}

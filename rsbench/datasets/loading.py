@@ -45,7 +45,7 @@ def load_graph(
         A catalogue name, a generator SPEC, a file's path, a networkx graph, a DataFrame of edges or a scipy
         sparse matrix. A name is tried before a file of that name; write `./dblp` for the file.
     largest_component
-        Keep only the largest connected component.
+        Keep only the largest connected component. The paper's four small networks are that already.
     weighted
         Use the source's weights. Repeats of one direction add; of an edge's two directions the heavier is kept.
     labels

@@ -48,14 +48,21 @@ def _read(network: Network, files: tuple[RemoteFile, ...], paths: list[Path]) ->
     logger.info("Reading %s.", network.name)
     edges = _author_edges(paths) if network.recipe == "authors" else _graph_edges(network, paths)
     graph = edges.to_graph(network.name, f"{files[0].name} ({network.credit})")
-    require(
-        (graph.n_nodes, graph.n_edges) == (network.nodes, network.edges),
-        f"it has {graph.n_nodes:,} nodes and {graph.n_edges:,} edges, not {network.nodes:,} and {network.edges:,}",
-    )
+    _require_size(graph, network.nodes, network.edges)
+    if network.component:
+        graph = graph.largest_component()
+        _require_size(graph, *network.component)
     if files == network.fallback:
         logger.warning("%s comes from its second source, which numbers the nodes from 1.", network.name)
         graph.cleaning["renumbered"] = True
     return replace(graph, rank=network.rank)
+
+
+def _require_size(graph: Graph, nodes: int, edges: int) -> None:
+    require(
+        (graph.n_nodes, graph.n_edges) == (nodes, edges),
+        f"it has {graph.n_nodes:,} nodes and {graph.n_edges:,} edges, not {nodes:,} and {edges:,}",
+    )
 
 
 def _graph_edges(network: Network, paths: list[Path]) -> Edges:

@@ -161,6 +161,14 @@ def test_wrong_counts_are_refused(network):
         load_network(replace(network, edges=499))
 
 
+def test_entry_with_a_component_loads_only_that(server, network):
+    server.files["/path.txt.gz"] = gzip.compress(b"1 2\n2 3\n8 9\n")
+    network = replace(network, files=(RemoteFile("path.txt.gz", network.files[0].urls),), nodes=5, edges=3)
+    graph = load_network(replace(network, component=(3, 2)))
+    assert (graph.node_ids.tolist(), graph.cleaning["nodes_outside_largest_component"]) == ([1, 2, 3], 2)
+    assert load_network(network).n_nodes == 5
+
+
 def test_second_address_is_tried(server, network):
     assert load_network(with_urls(network, f"{server.url}/gone", *network.files[0].urls)).n_edges == 500
 

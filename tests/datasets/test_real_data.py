@@ -25,7 +25,7 @@ def size(graph):
 def test_catalogue_network_is_the_papers(real_file, name, component, eigenvalue, classes):
     for file in catalogue()[name].files:
         real_file(file.name)
-    graph = load_graph(name, largest_component=True)
+    graph = load_graph(name)
     assert size(graph) == component
     assert eigsh(graph.adjacency, 1, which="LA", tol=1e-8)[0] == pytest.approx(eigenvalue, abs=1e-5)
     assert (None if graph.labels is None else len(np.unique(graph.labels))) == classes
