@@ -19,6 +19,7 @@ _ROUNDING = 32  # Residuals reach this many rounding errors of the matrix norm, 
 _OVERLAP = 0.2  # The basis may lose this share of the tolerance in orthogonality.
 _MARGIN = 0.95  # Estimated residuals must leave room for that.
 _TRUSTED_RESTARTS = 4  # Rounding builds up over restarts; after more, float32 residuals are measured.
+_FIXED_STEP_COST = 200_000  # A step's Python overhead, in stored entries.
 _CLOSE = 8  # Ritz values within this many tolerances may be copies of one eigenvalue.
 
 
@@ -77,13 +78,14 @@ def _iterate(lanczos: BlockLanczos, rank: int, which: Which, options: KrylovOpti
     width = lanczos.width
     keep = -(-(rank + (lanczos.capacity - rank) // 4) // width) * width
     loosest = min(_OVERLAP * options.tol, np.sqrt(np.finfo(lanczos.operator.dtype).eps))
-    slack, steps = loosest, 0
+    slack, steps, checked = loosest, 0, 0
     while True:
         lanczos.extend(slack)
         steps += 1
-        if lanczos.filled <= rank:
+        due = steps - checked >= _steps_between_checks(lanczos) or steps >= options.maxiter
+        if lanczos.filled < lanczos.capacity and not (due and lanczos.filled > rank):
             continue
-        estimates = lanczos.estimates(which)
+        estimates, checked = lanczos.estimates(which), steps
         if _converged(lanczos.operator, estimates, rank, which, options.tol):
             return estimates, True
         if steps >= options.maxiter:
@@ -94,6 +96,13 @@ def _iterate(lanczos: BlockLanczos, rank: int, which: Which, options: KrylovOpti
         slack = loosest * sizes[:rank].min() / (sizes.max() or 1.0) / (1 + lanczos.restarts)
         if lanczos.filled == lanczos.capacity:
             lanczos.restart(estimates, keep)
+
+
+def _steps_between_checks(lanczos: BlockLanczos) -> int:
+    """On a small graph the projected eigenproblem costs more than a step, so it is solved less often."""
+    operator = lanczos.operator
+    step_cost = operator.nonzeros + operator.size * lanczos.width + _FIXED_STEP_COST
+    return 1 + lanczos.filled**3 // (2 * step_cost)
 
 
 def _precise_enough(lanczos: BlockLanczos, estimates: RitzEstimates, rank: int, tol: float) -> bool:
