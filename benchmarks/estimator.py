@@ -41,7 +41,7 @@ class Estimator:
         try:
             with patch.dict(os.environ, RSBENCH_OFFLINE="1"):  # Real networks come from the cache or the mirror.
                 self.graph = rsbench.load_graph(GRAPHS[dataset], largest_component=True)
-            self.estimator = _estimator_class(solver)(len(np.unique(self.graph.labels)), random_state=0)
+            self.estimator = _estimator_class(solver)(np.unique(np.asarray(self.graph.labels)).size, random_state=0)
         except (AttributeError, ImportError, rsbench.InputError) as error:
             raise NotImplementedError(str(error)) from error
         if solver == "sklearn-arpack" and self.graph.n_nodes > MOST_NODES_TO_FACTORISE:

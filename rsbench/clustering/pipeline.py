@@ -20,6 +20,7 @@ logger = logging.getLogger(__name__)
 # A component that holds an eigenvector has a squared row length of at least 1/n on average. This share of that is far
 # above a solver's error.
 _NOISE = 1e-2
+_SMALL_GRAPH = 10_000
 _VAGUE_ROW = 0.2  # A row's residual, as a share of the row, at which its direction is in doubt.
 _VAGUE_NODES = 0.1  # The share of such nodes that is worth a warning.
 
@@ -61,8 +62,12 @@ def spectral_clusters(
         placed = _placed_nodes(adjacency, pairs.vectors, clusters)
         _warn_of_vague_rows(graph_matrix(adjacency, recipe.matrix), pairs, placed)
     labels = np.zeros(size, np.int32)
+    # Many clusters bring many local optima, and on a small graph more tries cost little.
+    restarts = min(max(10, clusters), 50) if size <= _SMALL_GRAPH else 10
     with thread_limit(threads):
-        labels[placed] = cluster_embedding(pairs.vectors[placed], clusters, spherical=recipe.spherical, seed=seed)
+        labels[placed] = cluster_embedding(
+            pairs.vectors[placed], clusters, spherical=recipe.spherical, seed=seed, restarts=restarts
+        )
     return pairs, labels
 
 

@@ -68,7 +68,7 @@ def _largest_magnitude(
     while True:
         squares = _iterate(operator @ operator, block, options.tol * norm * 2 * assumed, options.maxiter)
         block, found = squares.vectors, np.sqrt(max(squares.values.min(), (options.tol * norm) ** 2))
-        if found >= assumed:
+        if not found < assumed:
             break
         assumed = 0.9 * found
     basis = qr(np.hstack([block, operator @ block]), mode="economic", overwrite_a=True, check_finite=False)[0]
@@ -84,4 +84,5 @@ SOLVER = Solver(
     LobpcgOptions,
     tolerance="norm",
     sweep=NORM_SWEEP,
+    limits=(("low-rank", "scipy stops, with a warning, when the residuals become linearly dependent."),),
 )

@@ -1,6 +1,7 @@
 import csv
 import re
 from itertools import combinations
+from statistics import median
 
 import pytest
 from click.testing import CliRunner
@@ -67,8 +68,7 @@ def test_bad_input_is_named_and_nothing_is_lost(cluster, tmp_path, clusters, opt
 @pytest.mark.parametrize(
     ("file", "arguments", "least"),
     [
-        ("polblogs.zip", ["polblogs", 2, "--largest-component"], 0.78),
-        ("email-Eu-core.txt.gz", ["email-eu-core", 42, "--largest-component"], 0.38),
+        ("polblogs.zip", ["polblogs", 2], 0.78),
         ("email-Eu-core.txt.gz", ["email-eu-core", 42], 0.38),
     ],
 )
@@ -76,6 +76,13 @@ def test_defaults_find_the_true_classes(cluster, real_file, file, arguments, lea
     real_file(file)
     for seed in "012":
         assert float(re.search(r"ARI (\S+)", cluster(*arguments, "--seed", seed).stdout)[1]) >= least
+
+
+def test_isolated_nodes_do_not_spoil_the_clusters_of_a_whole_network(cluster, real_file):
+    edges, labels = (str(real_file(f"email-Eu-core{part}.txt.gz")) for part in ("", "-department-labels"))
+    results = [cluster(edges, 42, "--labels", labels, "--seed", seed) for seed in "012"]
+    assert "19 of 1,005 nodes" in results[0].stderr
+    assert median(float(re.search(r"ARI (\S+)", result.stdout)[1]) for result in results) >= 0.38
 
 
 def test_defaults_split_dblp_well_and_rough_settings_get_a_warning(cluster, real_file):

@@ -74,7 +74,7 @@ def tiny(subject: Subject) -> None:
 @check
 def low_rank(subject: Subject) -> None:
     for rank in (2, 3):
-        subject.expect_exact(matrices.rank_three(), rank, "A matrix of rank 3")
+        subject.expect_exact(matrices.rank_three(), rank, "A matrix of rank 3", seeds=3)
 
 
 @check

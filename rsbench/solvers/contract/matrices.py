@@ -1,6 +1,7 @@
 """Small synthetic matrices, each hard for some family of solvers."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -51,7 +52,7 @@ def rank_three() -> sparse.csr_array:
     return side_by_side(*(np.ones((size, size)) for size in (30, 20, 10)))
 
 
-def other_forms(matrix: sparse.csr_array) -> dict[str, sparse.sparray | sparse.spmatrix | np.ndarray]:
+def other_forms(matrix: sparse.csr_array) -> dict[str, Any]:
     """A 0/1 matrix in each form that users pass."""
     entries = matrix.tocoo()
     halves = (np.tile(entries.data / 2, 2), (np.tile(entries.row, 2), np.tile(entries.col, 2)))
