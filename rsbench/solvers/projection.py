@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from rsbench.linalg.eigenpairs import Eigenpairs, Which
+from rsbench.linalg.eigenpairs import Eigenpairs, Which, best_first
 from rsbench.linalg.matrix import GraphMatrix, Kernel
-from rsbench.linalg.operator import Operator
+from rsbench.linalg.operator import Block, Operator
 from rsbench.linalg.orthonormal import draw_block, keep_independent, orthonormalize, project, ritz_pairs
 from rsbench.linalg.random import Distribution
 from rsbench.solvers.protocol import Solver
@@ -45,8 +45,23 @@ def random_projection(
     basis, spare = spare, basis
     orthonormalize(operator, basis, rng)
     projected = project(operator, basis, spare)
+    if operator.dtype == np.float32 and _spans_too_wide_a_range(operator, spare, projected, rank, which):
+        del basis, spare
+        return random_projection(operator.in_double_precision(), rank, which, options, rng, keep)
     del spare  # The result takes its place in memory.
     return ritz_pairs(operator, basis, projected, keep, which)
+
+
+def _spans_too_wide_a_range(operator: Operator, image: Block, projected: np.ndarray, rank: int, which: Which) -> bool:
+    """Whether A shrinks some wanted vector v too much for float32, given the image of the basis under A."""
+    values, coordinates = np.linalg.eigh(projected)
+    wanted = best_first(values, which)[:rank]
+    least = np.abs(values).max() / _SINGLE_PRECISION_RANGE
+    if np.abs(values[wanted]).min() >= least:
+        return False
+    # vᵀAv is also small where v mixes both ends of the spectrum, which more digits would not mend. ‖Av‖ is not.
+    squared_norms = (coordinates.T @ operator.inner(image, image) @ coordinates).diagonal()
+    return bool(squared_norms[wanted].min() < least**2)
 
 
 def _solve(
@@ -57,14 +72,10 @@ def _solve(
     rng: np.random.Generator,
     extra: bool = False,
 ) -> Eigenpairs:
-    keep = rank + options.r if extra else rank
     operator = matrix.operator(options.kernel)
-    if options.precision == "auto" and operator.dtype == np.float32:
-        pairs = random_projection(operator, rank, which, options, rng, keep)
-        sizes = np.abs(pairs.values[:rank])
-        if sizes.max() <= _SINGLE_PRECISION_RANGE * sizes.min():
-            return pairs
-    return random_projection(operator.in_double_precision(), rank, which, options, rng, keep)
+    if options.precision == "float64":
+        operator = operator.in_double_precision()
+    return random_projection(operator, rank, which, options, rng, keep=rank + options.r if extra else rank)
 
 
 SOLVER = Solver(

@@ -40,3 +40,10 @@ def test_single_precision_costs_no_accuracy(q):
 def test_eigenvalues_far_below_the_first_survive():
     pairs = rsbench.solve(np.diag(np.r_[1000, 0.02, 0.01, np.full(200, 1e-4)]), 3, "projection")
     assert_allclose(pairs.values, [1000, 0.02, 0.01], rtol=1e-6)
+
+
+def test_a_basis_shared_with_negative_eigenvalues_is_not_redone_in_float64():
+    with tallying() as tally:
+        pairs = rsbench.solve(MATRIX, 40, "projection")
+    assert np.abs(pairs.values).min() < pairs.values[0] / 30
+    assert tally.matvecs == 6 * 50
