@@ -15,21 +15,37 @@ from rsbench.spec import require
 
 def ari(a: ArrayLike, b: ArrayLike) -> float:
     """The adjusted Rand index: 1 for the same partition, about 0 for unrelated ones."""
-    both, in_a, in_b, pairs = _pair_counts(a, b)
+    return _ari(contingency(a, b))
+
+
+def pair_f1(a: ArrayLike, b: ArrayLike) -> float:
+    """The F1 score of "these two nodes share a cluster", over all pairs of nodes."""
+    return _pair_f1(contingency(a, b))
+
+
+def nmi(a: ArrayLike, b: ArrayLike) -> float:
+    """The mutual information over the arithmetic mean of the two entropies; 1 when both have a single cluster."""
+    return _nmi(contingency(a, b))
+
+
+def agreement(table: sparse.coo_array) -> dict[str, float]:
+    """The three scores above, as "ari", "nmi" and "f1", from a table like that of `contingency`."""
+    return {"ari": _ari(table), "nmi": _nmi(table), "f1": _pair_f1(table)}
+
+
+def _ari(table: sparse.coo_array) -> float:
+    both, in_a, in_b, pairs = _pair_counts(table)
     if both == in_a == in_b:
         return 1.0
     return 2 * (both * pairs - in_a * in_b) / ((in_a + in_b) * pairs - 2 * in_a * in_b)
 
 
-def pair_f1(a: ArrayLike, b: ArrayLike) -> float:
-    """The F1 score of "these two nodes share a cluster", over all pairs of nodes."""
-    both, in_a, in_b, _ = _pair_counts(a, b)
+def _pair_f1(table: sparse.coo_array) -> float:
+    both, in_a, in_b, _ = _pair_counts(table)
     return 2 * both / (in_a + in_b) if in_a + in_b else 1.0
 
 
-def nmi(a: ArrayLike, b: ArrayLike) -> float:
-    """The mutual information over the arithmetic mean of the two entropies; 1 when both have a single cluster."""
-    table = contingency(a, b)
+def _nmi(table: sparse.coo_array) -> float:
     if table.nnz == table.shape[0] == table.shape[1]:
         return 1.0
     joint, of_a, of_b = (
@@ -89,9 +105,8 @@ def _codes(labels: ArrayLike) -> np.ndarray:
     return codes if used.all() else (np.cumsum(used) - 1)[codes]
 
 
-def _pair_counts(a: ArrayLike, b: ArrayLike) -> tuple[int, int, int, int]:
-    """Pairs that are together in both partitions, in `a`, in `b`, and all pairs, as integers that cannot overflow."""
-    table = contingency(a, b)
+def _pair_counts(table: sparse.coo_array) -> tuple[int, int, int, int]:
+    """Pairs that are together in both partitions, in each, and all pairs, as integers that cannot overflow."""
     both, in_a, in_b, pairs = (
         int(np.sum(counts * (counts - 1) // 2))
         for counts in (table.data, table.sum(axis=1), table.sum(axis=0), table.sum())

@@ -25,7 +25,7 @@ class Samples:
 
     table: pd.DataFrame
     methods: Sequence[str]  # The non-random method first, where there is one.
-    grid: Sequence[float]
+    grid: Sequence[float]  # Two values or more.
 
     def at(self, method: str, value: float) -> pd.Series:
         return self.table[method, value]
@@ -80,7 +80,7 @@ class Changes:
     direction: int
 
     def findings(self, samples: Samples) -> Iterator[Finding]:
-        for method in samples.methods if len(samples.grid) > 1 else ():
+        for method in samples.methods:
             steps = [samples.at(method, value) for value in samples.grid]
             verdict = _rises([self.direction * step for step in steps])
             yield Finding(verdict, f"{method} {_span(steps[0], steps[-1])}")
@@ -88,16 +88,17 @@ class Changes:
 
 @dataclass(frozen=True)
 class Steady:
-    """For every method the metric ends within a share of where it starts."""
+    """For every method the metric stays within a share of where it starts."""
 
     text: str
     metric: str
     share: float
 
     def findings(self, samples: Samples) -> Iterator[Finding]:
-        for method in samples.methods if len(samples.grid) > 1 else ():
-            first, last = samples.at(method, samples.grid[0]), samples.at(method, samples.grid[-1])
-            yield Finding(_within(last - first, self.share * first), f"{method} {_span(first, last)}")
+        for method in samples.methods:
+            first, *later = (samples.at(method, value) for value in samples.grid)
+            verdict = max((_within(step - first, self.share * first) for step in later), key=VERDICTS.index)
+            yield Finding(verdict, f"{method} {', '.join(map(_mean, [first, *later]))}")
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ class GapCloses:
     close: float | None = None
 
     def findings(self, samples: Samples) -> Iterator[Finding]:
-        for method in samples.methods[1:] if len(samples.grid) > 1 else ():
+        for method in samples.methods[1:]:
             first, last = samples.gap(method, samples.grid[0]), samples.gap(method, samples.grid[-1])
             narrowing = np.sign(first.mean()) * first - np.sign(last.mean()) * last  # A gap has either sign.
             arrived = self.close is not None and _within(last, self.close) == "holds"

@@ -25,10 +25,7 @@ def test_ratios_are_of_medians_with_and_without_sampling_time(write_trials):
     ]
     folder = write_trials("efficiency", trials)
     headline = write_reproduction(folder)[-1]
-    assert (
-        "r-irlba, the fastest of the paper's baselines, takes 6.00× the time of projection (the paper: 0.92×)"
-        in headline
-    )
+    assert "r-irlba, timed once, takes 6.00× the time of projection (the paper: 0.92×)" in headline
     assert table_row(folder, "r-irlba")[1] == ["6.00×", "0.92×", "3.00×", "1.22×", "4.00×", "1.38×"]
     assert table_row(folder, "r-svdr")[1][:2] == ["over 60.0×", "16.6×"]
     assert table_row(folder, "r-partial-eigen")[1][0] == "3.00×, inaccurate"
@@ -82,6 +79,7 @@ def test_verdict_comes_from_the_records_and_an_unfinished_run_says_so(write_tria
     findings = write_reproduction(folder)
     assert "holds: 0, holds overall: 0, not clear: 0, does not hold: 1" in findings[0]
     assert findings[1:] == [
+        "Does not hold in sweep-q: “A larger q clusters better (ARI)”.",
         "Simulations: unfinished, with 7 trials still to run.",
         "Accuracy: not run.",
         "Efficiency: not run.",

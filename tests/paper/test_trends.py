@@ -31,6 +31,7 @@ def samples(*curves, noise=0.01, replications=20, seed=0):
         (Changes("", "error", -1), [(3, 2, 1)], "holds"),
         (Steady("", "error", 0.25), [(4, 4.5)], "holds"),
         (Steady("", "error", 0.25), [(4, 2.5)], "does not hold"),
+        (Steady("", "error", 0.25), [(4, 6, 4)], "does not hold"),
         (GapCloses("", "error"), [(1, 0), (3, 1)], "holds"),
         (GapCloses("", "error"), [(3, 0), (4, 2)], "does not hold"),
         (GapCloses("", "error"), [(3, 0), (1, 0)], "holds"),

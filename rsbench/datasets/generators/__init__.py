@@ -14,7 +14,7 @@ from rsbench.errors import unknown_name
 from rsbench.graph import Graph
 from rsbench.spec import build_options, parse_spec, require
 
-__all__ = ["GENERATORS", "VERSION", "BlockModel", "block_model", "check_spec", "generate", "worth_caching"]
+__all__ = ["GENERATORS", "VERSION", "BlockModel", "block_model", "check_spec", "generate", "is_spec", "worth_caching"]
 
 VERSION = 1  # Raised whenever a SPEC comes to mean another graph, so that cached copies are not reused.
 
@@ -30,6 +30,11 @@ GENERATORS = {
 _OPTIONS = {options.generator: options for options in (SbmOptions, DcsbmOptions)}
 _PEAK_BYTES_PER_NODE = 64
 _PEAK_BYTES_PER_EDGE = 48
+
+
+def is_spec(source: object) -> bool:
+    """Whether a dataset is named by a generator's SPEC, good or bad."""
+    return isinstance(source, str) and source.partition(":")[0].strip() in GENERATORS
 
 
 def check_spec(spec: str) -> None:

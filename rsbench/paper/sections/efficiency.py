@@ -42,7 +42,6 @@ def efficiency_section(run: Run) -> tuple[list[str], Section]:
 
 
 def _headline(network: LargeNetwork, case: CaseSummary) -> str:
-    """Against the fastest of the paper's baselines that gave the right answer."""
     times, published = timings(case), network.published
     rivals = [spec for spec in BASELINES if spec in published and spec in times and not times[spec].remark]
     ours = [spec for spec in (PROJECTION, SAMPLING) if spec in times and not times[spec].lower_bound]
@@ -55,7 +54,11 @@ def _headline(network: LargeNetwork, case: CaseSummary) -> str:
         f"{times[spec].suffix} ({paper}: {units.ratio(published[rival] / published[spec])})"
         for spec in ours
     ]
-    return f"Efficiency on {case.title}: {rival}, the fastest of the paper's baselines, takes {' and '.join(ratios)}."
+    repeats = next(len(solver.seconds) for solver in case.solvers if solver.spec == rival)
+    return (
+        f"Efficiency on {case.title}: the fastest of the paper's baselines to give the right answer, {rival}, "
+        f"timed {'once' if repeats == 1 else f'{repeats} times'}, takes {' and '.join(ratios)}."
+    )
 
 
 def _part(network: LargeNetwork, case: CaseSummary) -> Section:

@@ -27,14 +27,20 @@ def simulations_section(run: Run) -> tuple[list[str], Section]:
     trials = trial_table(run)
     answers = answered(trials)
     parts, verdicts = [], Counter[str]()
+    refuted: list[str] = []
     for simulation in SIMULATIONS.values():
         if samples := simulation_samples(simulation, answers):
             findings = [judge(claim, samples[claim.metric]) for claim in simulation.claims]
             verdicts.update(finding.verdict for finding in findings)
+            refuted += (
+                f"Does not hold in {simulation.name}: “{claim.text}”."
+                for claim, finding in zip(simulation.claims, findings, strict=True)
+                if finding.verdict == "does not hold"
+            )
             parts.append(_part(simulation, samples, findings))
     tally = ", ".join(f"{verdict}: {verdicts[verdict]}" for verdict in VERDICTS)
     headline = f"Simulations: {verdicts.total()} of the paper's claims were checked ({tally})."
-    return [headline], Section("Simulations", [Text(_METHOD), *trial_notes(trials), *parts])
+    return [headline, *refuted], Section("Simulations", [Text(_METHOD), *trial_notes(trials), *parts])
 
 
 def simulation_samples(simulation: Simulation, trials: pd.DataFrame) -> dict[str, Samples]:
