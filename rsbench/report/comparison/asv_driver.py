@@ -98,8 +98,10 @@ class Suite:
 
     def _environment(self, tree: Path) -> ExistingEnvironment:
         path = os.pathsep.join(filter(None, [str(tree), os.environ.get("PYTHONPATH")]))
-        variables = {("nobuild", name): value for name, value in (self._variables | {"PYTHONPATH": path}).items()}
-        return ExistingEnvironment(self._config, sys.executable, {}, variables)
+        # Without ASV_PYTHONPATH asv drops PYTHONPATH, and both sides would measure the installed package.
+        variables = self._variables | {"PYTHONPATH": path, "ASV_PYTHONPATH": path}
+        tagged = {("nobuild", name): value for name, value in variables.items()}
+        return ExistingEnvironment(self._config, sys.executable, {}, tagged)
 
 
 class Runner:
