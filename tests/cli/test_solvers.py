@@ -18,10 +18,10 @@ import numpy as np
 
 def solver(matrix, rank):
     print("chatter", flush=True)
+    if matrix.shape[0] == 1:
+        time.sleep(600)
     if not matrix.nnz:
         os.kill(os.getpid(), signal.SIGSEGV)
-    if matrix.shape[0] == 2:
-        time.sleep(600)
     values, vectors = np.linalg.eigh(matrix.toarray())
     return values[-rank:], vectors[:, -rank:]
 """
