@@ -1,0 +1,88 @@
+"""The real suites under asv, on this installation."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import rsbench
+from rsbench.report.comparison.asv_driver import Suite
+
+ROOT = Path(__file__).parents[2]
+INSTALLED = Path(rsbench.__file__).parents[1]
+OWN_SOLVERS = """
+from scipy.sparse.linalg import eigsh
+
+def right(matrix, rank):
+    return eigsh(matrix, rank, which="LA")
+
+def wrong(matrix, rank):
+    return eigsh(matrix, rank, which="SA")
+"""
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """Without the fork server, which would first warm up every solver."""
+    shutil.copytree(ROOT / "benchmarks", tmp_path / "benchmarks")
+    config = json.loads((ROOT / "asv.conf.json").read_text())
+    (tmp_path / "asv.conf.json").write_text(json.dumps(config | {"launch_method": "spawn"}))
+    return tmp_path
+
+
+def measure(suite, tree, *patterns):
+    with suite.runner(tree) as runner:
+        return [runner.measure(item) for item in suite.items(tree, patterns)]
+
+
+def test_the_full_profile_extends_the_quick_one_and_everything_has_a_version_and_a_unit(checkout):
+    quick, full = (Suite(checkout, {"RSBENCH_PROFILE": name}).items(INSTALLED, ["."]) for name in ("quick", "full"))
+    assert {item.name for item in quick} < {item.name for item in full}
+    for network in ("'dblp'", "'youtube'", "'skitter'", "'livejournal'"):
+        assert [any(network in item.params for item in items) for items in (quick, full)] == [False, True]
+    assert all(item.benchmark["version"].isdecimal() and item.benchmark["unit"] != "unit" for item in full)
+    for pattern in json.loads((ROOT / "asv.conf.json").read_text())["compare_leaves_out"]:
+        assert any(re.search(pattern, item.name) for item in quick), pattern
+
+
+def test_a_users_solver_is_timed_unless_its_answer_is_wrong(checkout):
+    (checkout / "my solvers.py").write_text(OWN_SOLVERS)
+    variables = {
+        "RSBENCH_BENCH_SOLVERS": "'my solvers.py:right' 'my solvers.py:wrong'",
+        "RSBENCH_BENCH_DATASETS": "sbm:n=300,k=2",
+    }
+    right, wrong = measure(Suite(checkout, variables), INSTALLED, r"time_solve\('my .*n=300")
+    assert right.status == "ok"
+    assert min(right.samples) > 0
+    assert wrong.status == "failed"
+    assert "inaccurate" in wrong.reason
+
+
+def test_a_network_that_cannot_be_had_is_skipped(checkout):
+    suite = Suite(checkout, {"RSBENCH_PROFILE": "full", "RSBENCH_MIRROR": "", "RSBENCH_OFFLINE": "1"})
+    (result,) = measure(suite, INSTALLED, r"time_solve\('krylov', 'youtube'")
+    assert result.status == "absent"
+    assert "youtube" in result.reason.lower()
+
+
+@pytest.mark.parametrize(("source", "status"), [("", "absent"), ("import nonesuch", "failed")])
+def test_what_a_commit_lacks_is_skipped_but_a_broken_import_fails(checkout, source, status):
+    (checkout / "old" / "rsbench" / "harness").mkdir(parents=True)
+    (checkout / "old" / "rsbench" / "__init__.py").touch()
+    (checkout / "old" / "rsbench" / "harness" / "measure.py").write_text(source)
+    (result,) = measure(Suite(checkout, {}), checkout / "old", r"time_solve\('krylov', 'sbm")
+    assert result.status == status
+
+
+def test_each_commit_in_asvs_environment_has_its_own_compiled_kernels(checkout):
+    def cache_of(commit):
+        command = [sys.executable, "-c", "import benchmarks, os; print(os.environ['NUMBA_CACHE_DIR'])"]
+        variables = os.environ | {"ASV_ENV_DIR": str(checkout), "ASV_COMMIT": commit}
+        return subprocess.run(command, cwd=checkout, env=variables, capture_output=True, check=True).stdout
+
+    assert cache_of("a") == cache_of("a") != cache_of("b")

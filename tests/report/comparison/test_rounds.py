@@ -1,0 +1,57 @@
+import numpy as np
+
+from rsbench.report.comparison.asv_driver import Item
+from rsbench.report.comparison.evidence import Side
+from rsbench.report.comparison.rounds import CONFIRMATION, ROUNDS, measure_pairs
+from rsbench.report.comparison.verdicts import judge
+
+
+def item(name, unit="seconds"):
+    return Item({"name": f"suite.{name}", "unit": unit}, 0, ())
+
+
+def test_the_sides_run_back_to_back_and_take_turns_to_go_first():
+    calls = []
+
+    def side(name):
+        return lambda each: calls.append(name + each.measure) or Side("ok", [1.0])
+
+    measure_pairs([item("x"), item("y")], side("a"), side("b"), rounds=2)
+    assert calls == ["ax", "bx", "ay", "by", "bx", "ax", "by", "ay"]
+
+
+def test_a_process_gives_one_sample_of_time_and_every_seed_of_accuracy():
+    def measure(_):
+        return Side("ok", [3.0, 1.0, 2.0])
+
+    time, accuracy = measure_pairs([item("time"), item("track", "residual")], measure, measure)
+    assert time.after.samples == [1.0] * ROUNDS
+    assert accuracy.after.samples == [3.0, 1.0, 2.0]
+
+
+def test_a_suspect_is_judged_on_fresh_samples_alone():
+    times = iter([2.0] * ROUNDS + [1.0] * CONFIRMATION * ROUNDS)
+    (pair,) = measure_pairs([item("x")], lambda _: Side("ok", [1.0]), lambda _: Side("ok", [next(times)]))
+    assert pair.after.samples == [1.0] * CONFIRMATION * ROUNDS
+
+
+def test_one_failure_among_the_rounds_is_kept():
+    results = iter([Side("ok", [1.0]), Side("failed", reason="crash"), *[Side("ok", [1.0])] * ROUNDS])
+    (pair,) = measure_pairs([item("x")], lambda _: Side("ok", [1.0]), lambda _: next(results))
+    assert (pair.after.status, pair.after.reason) == ("failed", "crash")
+
+
+def test_a_simulated_noisy_machine_gives_few_false_alarms_and_few_misses():
+    rng, drift, items = np.random.default_rng(0), [0.0], [item(str(number)) for number in range(11)]
+
+    def machine(slowed):
+        def measure(each):
+            drift[0] = 0.98 * drift[0] + rng.normal(0, 0.04)
+            stall = 2 if rng.random() < 0.05 else 1
+            return Side("ok", [np.exp(drift[0] + rng.normal(0, 0.06)) * stall * (1.3 if each is slowed else 1)])
+
+        return measure
+
+    verdicts = [judge(measure_pairs(items, machine(None), machine(items[0]))) for _ in range(100)]
+    assert sum(findings[0].verdict == "slower" for findings in verdicts) >= 95
+    assert sum(finding.regression for findings in verdicts for finding in findings[1:]) <= 2
