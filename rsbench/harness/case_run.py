@@ -100,7 +100,10 @@ class CaseRun:
         return None
 
     def _record(self, solver: SolverPlan, seed: int, outcome: Outcome) -> Record:
-        problem = self.plan.problem
+        problem, fields = self.plan.problem, dict(outcome.fields)
+        if self.plan.spectrum:
+            precise = fields.get("reference_eigenvalues", [])
+            fields["reference_eigenvalues"] = [*precise, *self.plan.spectrum[len(precise) :]]
         return Record(
             trial=self._id(solver, seed),
             dataset=problem.graph.dataset,
@@ -124,5 +127,5 @@ class CaseRun:
             commit=self.commit,
             code_hash=self.ledger.provenance["code_hash"],
             finished=now(),
-            **outcome.fields,
+            **fields,
         )

@@ -39,6 +39,7 @@ def connect(address: str) -> Iterator["Client"]:
                 dashboard_address="127.0.0.1:0",
                 scheduler_kwargs={"dashboard": False},
                 memory_limit=0,
+                preload="import os; os.setpgrp()",  # Ctrl-C is for the client, which closes them in good order.
                 silence_logs=logging.CRITICAL,
             )
             address = stack.enter_context(cluster).scheduler_address
@@ -46,7 +47,7 @@ def connect(address: str) -> Iterator["Client"]:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
-        stack.callback(client.close)
+        stack.callback(_close_quietly, client)
         _wait_for_a_worker(client, address)
         yield client
 
@@ -72,6 +73,16 @@ def cluster_hosts(address: str, exclusive: bool) -> Iterator[list["RemoteHost"]]
             if client.status == "running":
                 with suppress(OSError):
                     client.run(remote.release, run, on_error="ignore")
+
+
+def _close_quietly(client: "Client") -> None:
+    """A client that has lost its scheduler logs a traceback as it closes."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        client.close()
+    finally:
+        logging.disable(before)
 
 
 def _wait_for_a_worker(client: "Client", address: str) -> None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
 
+import numpy as np
+
 from rsbench.errors import InputError
 from rsbench.harness.machine import hardware_key, installation_hash
 from rsbench.harness.measure import BLAS_VARIABLES
@@ -90,6 +92,19 @@ class LocalHost:
         except CallError as error:
             raise InputError(f"Cannot use the solver {spec!r}. {error.message}") from None
 
+    def leading_spectrum(self, problem: Problem, timeout: float) -> np.ndarray:
+        """The eigenvalues to choose a rank from."""
+        slot = self._slot("")
+        slot.problem = None
+        try:
+            slot.worker.call(Session.open, problem)
+            limit = UNTIMED_FACTOR * timeout + UNTIMED_ALLOWANCE
+            return slot.worker.call(Session.leading_spectrum, self._threads, timeout=limit)
+        except CallError as error:
+            raise InputError(
+                f"Cannot choose a rank for {problem.graph.dataset}: give --rank. {error.message}"
+            ) from None
+
     def run_trial(self, trial: Trial) -> Outcome:
         if trial.problem != self._problem:
             self._start_case(trial)
@@ -98,6 +113,7 @@ class LocalHost:
         try:
             self._attempt(trial, outcome, notes)
         except CallError as error:
+            self._require_open()
             outcome.fields |= {"status": error.status, "message": error.message}
         if trial.problem.which not in trial.solver.targets and outcome.fields["status"] != "unavailable":
             notes.append(f"This solver cannot aim at {trial.problem.which}: it aims at {trial.solver.targets[0]}.")
@@ -111,16 +127,20 @@ class LocalHost:
         timer = TrialTimer(trial, lambda: self._ready_worker(trial))
         outcome.fields["blas_threads"] = blas_threads = trial.blas_threads or timer.calibrate()
         measurement = timer.measure(blas_threads)
-        scored = self._ready_worker(trial).call(Session.score, trial, timeout=_untimed_limit(trial))
+        scored = self._ready_worker(trial).call(Session.score, trial, timeout=untimed_limit(trial))
         outcome.fields |= measurement.record_fields() | scored.fields
         outcome.labels = scored.labels
         notes += [self._no_reference, *(f"Warning: {warning}" for warning in measurement.warnings)]
         if trial.timeline and not measurement.external:
             outcome.fields["memory_timeline"] = timer.timeline(blas_threads)
 
-    def _slot(self, owner: str) -> _Slot:
-        if self._closed:  # By another thread, in the middle of a trial.
+    def _require_open(self) -> None:
+        """Another thread may close the host in the middle of a trial, which is then no fault of the solver's."""
+        if self._closed:
             raise HostLostError
+
+    def _slot(self, owner: str) -> _Slot:
+        self._require_open()
         slot = self._slots.get(owner)
         if slot is None or not slot.worker.alive or slot.threads != self._threads:
             if slot is not None:
@@ -131,25 +151,19 @@ class LocalHost:
         return slot
 
     def _start_case(self, trial: Trial) -> None:
-        """Load the graph, settle the rank and get the reference."""
+        """Load the graph and get the reference."""
         problem = trial.problem
         self._problem, self._threads, self._no_reference = None, trial.threads, ""
         slot = self._slot("")
         try:
             facts = slot.worker.call(Session.open, problem)
-            rank = problem.rank if problem.rank != "auto" else self._choose_rank(slot.worker, trial)
         except CallError as error:
             raise InputError(f"Cannot set up {problem.graph.dataset}. {error.message}") from None
-        self._facts = facts | {"rank": rank, "clusters": problem.clusters or rank}
+        self._facts = facts | {"rank": problem.rank, "clusters": problem.clusters}
         if facts["nodes"] >= CACHED_NODES:
             logger.info("%s: getting the reference eigenpairs (computed once, then cached).", problem.graph.dataset)
         self._problem = problem
         self._begin(slot, trial)
-
-    def _choose_rank(self, worker: Worker, trial: Trial) -> int:
-        rank = worker.call(Session.choose_rank, trial.threads, timeout=_untimed_limit(trial))
-        logger.info("%s: rank %d, where the spectrum has its widest gap.", trial.problem.graph.dataset, rank)
-        return rank
 
     def _begin(self, slot: _Slot, trial: Trial) -> None:
         slot.worker.call(Session.begin, self._facts["rank"], self._facts["clusters"])
@@ -157,9 +171,10 @@ class LocalHost:
         if self._no_reference:
             return
         try:
-            spectrum = slot.worker.call(Session.find_reference, trial.threads, timeout=_untimed_limit(trial))
+            spectrum = slot.worker.call(Session.find_reference, trial.threads, timeout=untimed_limit(trial))
             self._facts.setdefault("reference_eigenvalues", spectrum)
         except CallError as error:
+            self._require_open()
             self._no_reference = (
                 "There is no reference, so eigenvalue_error, subspace_error and agreement with the reference's "
                 f"clusters are absent, and a missed eigenpair would go unseen. Computing it: {error.message}"
@@ -168,11 +183,14 @@ class LocalHost:
 
     def _ready_worker(self, trial: Trial) -> Worker:
         """The trial's worker, with its graph, reference and solver loaded and warm; a new one if the last has died."""
-        spec, limit = trial.solver.spec, _untimed_limit(trial)
+        spec, limit = trial.solver.spec, untimed_limit(trial)
         owner = trial.solver.name if trial.solver.origin == "user" else ""
         while (slot := self._slot(owner)).problem != trial.problem:  # Twice, if the reference kills the worker.
             slot.worker.call(Session.open, trial.problem)
             self._begin(slot, trial)
+        for other in self._slots.values():
+            if other is not slot:
+                other.worker.pause()  # A thread that a user's solver left running must not slow this trial.
         if spec not in slot.loaded:
             slot.loaded[spec] = slot.worker.call(
                 Session.load_solver, spec, self.locations.get(spec, spec), timeout=limit
@@ -186,7 +204,7 @@ class LocalHost:
 
 
 def _warm_up(worker: Worker, trial: Trial) -> None:
-    timeout = trial.timeout if trial.solver.origin == "user" else _untimed_limit(trial)
+    timeout = trial.timeout if trial.solver.origin == "user" else untimed_limit(trial)
     try:
         worker.call(Session.warm_up, trial, timeout=timeout, memory_limit=trial.memory_limit)
     except CallError as error:
@@ -194,5 +212,5 @@ def _warm_up(worker: Worker, trial: Trial) -> None:
             raise CallError(error.status, f"{error.message} This was in the warm-up.") from None
 
 
-def _untimed_limit(trial: Trial) -> float:
+def untimed_limit(trial: Trial) -> float:
     return UNTIMED_FACTOR * trial.timeout + UNTIMED_ALLOWANCE

@@ -12,7 +12,7 @@ from rsbench.errors import InputError
 from rsbench.harness.record import Record
 from rsbench.harness.store import PROVENANCE, RESULTS, parse_object, read_provenance, read_records
 
-LABELS = "labels"
+LABELS = "unfinished-labels"
 
 
 class Ledger:

@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import mmap
+import os
 import re
 import threading
 from collections.abc import Iterator
@@ -46,9 +47,19 @@ def touch_free_memory(size: int, limit: int | None = None) -> None:
     release_free_memory()
     size = min(size, psutil.virtual_memory().available // 2)
     if limit is not None:
-        size = min(size, limit - psutil.Process().memory_info().rss)
+        size = min(size, int(0.9 * (limit - resident_bytes(os.getpid()))))
     with suppress(MemoryError):
         np.empty(max(0, size), np.uint8)[:: mmap.PAGESIZE] = 1
+
+
+def resident_bytes(pid: int) -> int:
+    """What a process and its children hold."""
+    total = 0
+    with suppress(psutil.Error):
+        parent = psutil.Process(pid)
+        for process in (parent, *parent.children(recursive=True)):
+            total += process.memory_info().rss
+    return total
 
 
 def release_free_memory() -> None:

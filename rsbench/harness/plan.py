@@ -1,7 +1,7 @@
 """Check a whole study before any trial runs, and fetch what it needs."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Literal
@@ -10,11 +10,12 @@ import numpy as np
 
 from rsbench.datasets import check_dataset, load_graph
 from rsbench.datasets.cache import save_graph
-from rsbench.datasets.generators import GENERATORS, block_model
+from rsbench.datasets.generators import block_model, is_spec
 from rsbench.datasets.readers.options import ReadOptions
 from rsbench.graph import UNLABELLED, Graph
 from rsbench.harness.host import LocalHost
 from rsbench.harness.machine import fingerprint
+from rsbench.harness.reference import rank_at_gap
 from rsbench.harness.reference_cache import CACHED_NODES
 from rsbench.harness.study import GRAPH_KEYS, Case, Study
 from rsbench.harness.trial import GraphSource, Problem, SolverPlan
@@ -35,6 +36,7 @@ class CasePlan:
     seeds: range
     key: str  # Identifies the problem, for resuming.
     large: bool
+    spectrum: tuple[float, ...] = ()  # The eigenvalues that the rank was chosen from, if it was "auto".
 
     @property
     def size(self) -> int:
@@ -42,7 +44,7 @@ class CasePlan:
 
 
 @dataclass(frozen=True)
-class _PlannedGraph:
+class PlannedGraph:
     source: GraphSource
     nodes: int
     rank: int | None
@@ -61,7 +63,7 @@ def check_names(study: Study) -> None:
                 ReadOptions, {key: case.graph_options[key] for key in case.graph_options.keys() - GRAPH_KEYS}, "reader"
             )
         require(
-            not case.model_errors or (_is_generated(case.dataset) and not case.graph_options),
+            not case.model_errors or (is_spec(case.dataset) and not case.graph_options),
             f"Errors against a block model need a whole generated graph, which {case.dataset} is not.",
         )
 
@@ -73,21 +75,31 @@ def plan_study(study: Study, host: LocalHost, scratch: Path) -> list[CasePlan]:
     def plan_solver(spec: str) -> list[SolverPlan]:
         return host.plan_solver(spec, split_solver_spec(spec)[0] if is_user_solver(spec) else "", study.sweep)
 
-    solvers = [_distinct([plan for spec in case.solvers for plan in plan_solver(spec)]) for case in study.cases]
-    graphs: dict[str, _PlannedGraph] = {}
+    solvers = [distinct_solvers([plan for spec in case.solvers for plan in plan_solver(spec)]) for case in study.cases]
+    graphs: dict[str, PlannedGraph] = {}
     plans = []
     for case, its_solvers in zip(study.cases, solvers, strict=True):
         source = GraphSource(case.dataset, case.graph_options)
         if source.key not in graphs:
             graphs[source.key] = _plan_graph(source, scratch / f"graph-{len(graphs)}")
-        problem = _problem(case, graphs[source.key])
-        key = fingerprint(source.key, {name: value for name, value in vars(problem).items() if name != "graph"})
-        seeds = range(case.seed, case.seed + case.repeats)
-        plans.append(CasePlan(problem, its_solvers, seeds, key, graphs[source.key].nodes >= LARGE_NODES))
+        plan = plan_case(case, its_solvers, graphs[source.key])
+        if plan.problem.rank == "auto":  # Settled now, so that it is the same case as with that rank typed.
+            spectrum = host.leading_spectrum(plan.problem, study.timeout)
+            rank = rank_at_gap(spectrum, plan.problem.which)
+            logger.info("%s: rank %d, where the spectrum has its widest gap.", case.dataset, rank)
+            plan = plan_case(replace(case, rank=rank), its_solvers, graphs[source.key])
+            plan = replace(plan, spectrum=tuple(spectrum.tolist()))
+        plans.append(plan)
     return plans
 
 
-def _distinct(plans: list[SolverPlan]) -> tuple[SolverPlan, ...]:
+def plan_case(case: Case, solvers: tuple[SolverPlan, ...], graph: PlannedGraph) -> CasePlan:
+    problem = _problem(case, graph)
+    key = fingerprint(graph.source.key, {name: value for name, value in vars(problem).items() if name != "graph"})
+    return CasePlan(problem, solvers, range(case.seed, case.seed + case.repeats), key, graph.nodes >= LARGE_NODES)
+
+
+def distinct_solvers(plans: list[SolverPlan]) -> tuple[SolverPlan, ...]:
     """Every typed SPEC once, and the sweeps' settings that none of them has already."""
     kept = {plan.spec: plan for plan in plans if not plan.swept}
     for plan in plans:
@@ -96,28 +108,24 @@ def _distinct(plans: list[SolverPlan]) -> tuple[SolverPlan, ...]:
     return tuple(kept.values())
 
 
-def _is_generated(dataset: str) -> bool:
-    return dataset.partition(":")[0].strip() in GENERATORS
-
-
-def _plan_graph(source: GraphSource, folder: Path) -> _PlannedGraph:
-    if _is_generated(source.dataset) and not source.options:
+def _plan_graph(source: GraphSource, folder: Path) -> PlannedGraph:
+    if is_spec(source.dataset) and not source.options:
         model = block_model(source.dataset)
         if model.n_nodes < CACHED_NODES:  # Quicker for the worker to generate than to be given.
-            return _PlannedGraph(source, model.n_nodes, model.rank)
+            return PlannedGraph(source, model.n_nodes, model.rank)
     graph = load_graph(source.dataset, **source.options)
     kind = " (synthetic)" if graph.synthetic else ""
     logger.info("%s%s: %s nodes, %s edges.", source.dataset, kind, f"{graph.n_nodes:,}", f"{graph.n_edges:,}")
     save_graph(graph, folder)
     stored = GraphSource(source.dataset, source.options, str(folder), graph.content_hash)
-    return _PlannedGraph(stored, graph.n_nodes, graph.rank, _count_classes(graph))
+    return PlannedGraph(stored, graph.n_nodes, graph.rank, _count_classes(graph))
 
 
 def _count_classes(graph: Graph) -> int:
     return 0 if graph.labels is None else len(np.unique(graph.labels[graph.labels != UNLABELLED]))
 
 
-def _problem(case: Case, graph: _PlannedGraph) -> Problem:
+def _problem(case: Case, graph: PlannedGraph) -> Problem:
     rank: int | Literal["auto"] = (
         case.rank or graph.rank or case.clusters or (graph.classes > 1 and graph.classes) or "auto"
     )

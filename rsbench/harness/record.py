@@ -39,6 +39,7 @@ class Record:
     seed: int
     threads: int
     blas_threads: int | None = None
+    workers: int | None = None  # The Dask workers that shared the graph's rows, in a partitioned run.
     profiled: bool = True  # False where only accuracy was wanted: the times are cold, and not fit to compare.
     timeout_seconds: float | None = None
     memory_limit_bytes: int | None = None
@@ -61,6 +62,7 @@ class Record:
     bytes_moved: int | None = None
     peak_memory_bytes: int | None = None
     memory_method: str | None = None
+    process_peak_bytes: dict[str, int] | None = None  # In a partitioned run: each process's whole peak so far.
     memory_timeline: list[tuple[float, int]] | None = None  # Seconds and bytes, from an untimed solve.
 
     eigenvalues: list[float] | None = None

@@ -17,12 +17,11 @@ from rsbench.harness.labels import pack_labels, unpack_labels
 from rsbench.harness.machine import describe_machine
 from rsbench.harness.measure import Measurement, blas_limit, measure_solve
 from rsbench.harness.memory import touch_free_memory
-from rsbench.harness.reference import rank_at_gap
 from rsbench.harness.reference_cache import cached_reference, cached_spectrum
 from rsbench.harness.scoring import Scorer
 from rsbench.harness.solver_plan import plan_solver
 from rsbench.harness.trial import GraphSource, Outcome, Problem, SolverPlan, Trial
-from rsbench.harness.verify import Accuracy, verify
+from rsbench.harness.verify import verify
 from rsbench.harness.warmup import warm_up_matrix
 from rsbench.linalg.eigenpairs import Eigenpairs
 from rsbench.linalg.matrix import GraphMatrix, graph_matrix
@@ -31,10 +30,11 @@ from rsbench.metrics.block_model import block_model_errors
 from rsbench.metrics.partition import ari
 from rsbench.solvers import resolve_solver
 from rsbench.solvers.protocol import ConfiguredSolver
+from rsbench.solvers.r.bridge import just_before_r_solves
 
 
 class Session:
-    """Calls come in this order: `open`, perhaps `choose_rank`, `begin`, `find_reference`, then `solve` and `score`."""
+    """Calls come in this order: `open`, `begin`, `find_reference`, then `solve` and `score`."""
 
     problem: Problem
     graph: Graph
@@ -48,7 +48,6 @@ class Session:
         self._source: GraphSource | None = None
         self._solvers: dict[str, ConfiguredSolver] = {}
         self._answer: Eigenpairs | None = None
-        self._spectrum = np.empty(0)
         self._peaks: dict[str, int] = {}
         self._model: BlockModel | None = None
 
@@ -66,7 +65,7 @@ class Session:
 
     def open(self, problem: Problem) -> dict[str, Any]:
         """Load the graph unless it is here already, and give the record fields that describe it."""
-        self.problem, self._answer, self._spectrum = problem, None, np.empty(0)
+        self.problem, self._answer = problem, None
         self.scorer, self._peaks = Scorer(1), {}
         if problem.graph != self._source:
             self._load(problem.graph)
@@ -80,20 +79,18 @@ class Session:
         graph = self.graph
         return {"graph_hash": self._hash, "synthetic": graph.synthetic, "nodes": graph.n_nodes, "edges": graph.n_edges}
 
-    def choose_rank(self, threads: int) -> int:
+    def leading_spectrum(self, threads: int | None) -> np.ndarray:
         with thread_limit(threads), blas_limit(1):
-            self._spectrum = cached_spectrum(self._hash, self.matrix, self.problem.which)
-        return rank_at_gap(self._spectrum, self.problem.which)
+            return cached_spectrum(self._hash, self.matrix, self.problem.which)
 
     def begin(self, rank: int, clusters: int) -> None:
         self.rank, self.scorer = rank, Scorer(clusters, self.problem.spherical, truth=self.graph.labels)
 
     def find_reference(self, threads: int) -> list[float]:
-        """Get the reference, and give every eigenvalue known."""
+        """Get the reference, and give its eigenvalues."""
         with thread_limit(threads), blas_limit(1):
             self.scorer.reference = cached_reference(self._hash, self.matrix, self.rank, self.problem.which)
-        precise = self.scorer.reference.spectrum
-        return [*precise.tolist(), *self._spectrum[len(precise) :].tolist()]
+        return self.scorer.reference.spectrum.tolist()
 
     def warm_up(self, trial: Trial) -> None:
         self._measure(trial, warm_up_matrix(self.matrix, self.rank), trial.blas_threads or trial.threads)
@@ -106,10 +103,11 @@ class Session:
     def solve(self, trial: Trial, blas_threads: int) -> Measurement:
         """Solve, and keep the answer for `score`."""
         self._answer = None  # The last answer is no part of this solve's baseline.
-        self._answer, measurement = self._measure(trial, self.matrix, blas_threads)
+        # R starts so slowly that memory touched before this call would be gone again.
+        with just_before_r_solves(lambda: self.touch_memory(trial) if trial.profile else None):
+            self._answer, measurement = self._measure(trial, self.matrix, blas_threads)
         if measurement.peak_bytes is not None:
-            copy = 12 * self.matrix.adjacency.nnz if measurement.external else 0  # Its process gets the graph first.
-            self._peaks[trial.solver.spec] = measurement.peak_bytes + copy
+            self._peaks[trial.solver.spec] = measurement.peak_bytes
         return measurement
 
     def score(self, trial: Trial) -> Outcome:
@@ -126,7 +124,7 @@ class Session:
                 fields |= block_model_errors(self._model, self.graph.adjacency, low_rank, labels)
         fields["ari_pairwise"] = {spec: ari(unpack_labels(each), labels) for spec, each in trial.earlier_labels.items()}
         fields["subspace_unique"] = None if reference is None else reference.unique
-        return Outcome(fields | _accuracy_fields(accuracy), pack_labels(labels))
+        return Outcome(fields | accuracy.record_fields(), pack_labels(labels))
 
     def _load(self, source: GraphSource) -> None:
         self._source = None
@@ -159,17 +157,6 @@ class Session:
         scorer, self._source = self.scorer, None
         self.open(self.problem)
         self.scorer = scorer
-
-
-def _accuracy_fields(accuracy: Accuracy) -> dict[str, Any]:
-    return {
-        "status": "inaccurate" if accuracy.faults else "ok",
-        "message": " ".join(accuracy.faults),
-        "eigenvalues": accuracy.pairs.values.tolist(),
-        "residual": accuracy.residual,
-        "eigenvalue_error": accuracy.eigenvalue_error,
-        "subspace_error": accuracy.subspace_error,
-    }
 
 
 def _checksum(matrix: GraphMatrix) -> list[int]:

@@ -1,6 +1,7 @@
 """Judge a solver's answer against the matrix and the reference, outside the timed region."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,16 @@ class Accuracy:
     subspace_error: float | None = None
     faults: list[str] = field(default_factory=list)
 
+    def record_fields(self) -> dict[str, Any]:
+        return {
+            "status": "inaccurate" if self.faults else "ok",
+            "message": " ".join(self.faults),
+            "eigenvalues": self.pairs.values.tolist(),
+            "residual": self.residual,
+            "eigenvalue_error": self.eigenvalue_error,
+            "subspace_error": self.subspace_error,
+        }
+
 
 def verify(
     answer: Eigenpairs,
@@ -48,11 +59,17 @@ def verify(
     pairs = _well_formed(answer, matrix.size, rank).leading(rank, which).with_fixed_signs()
     norm = reference.norm if reference else float(np.abs(pairs.values).max()) or 1.0
     errors = residuals(matrix, pairs, norm)
+    accuracy = judge_residuals(pairs, errors, solver, norm)
+    if reference is not None:
+        _compare(accuracy, errors, reference)
+    return accuracy
+
+
+def judge_residuals(pairs: Eigenpairs, errors: Residuals, solver: ConfiguredSolver, norm: float) -> Accuracy:
+    """What can be told without a reference."""
     accuracy = Accuracy(pairs, float(errors.relative.max()), faults=_missed_tolerance(solver, pairs, errors, norm))
     if accuracy.residual >= NO_EIGENVECTOR:
         accuracy.faults.append(f"With a residual of {accuracy.residual:.2g}, some vector is no eigenvector at all.")
-    if reference is not None:
-        _compare(accuracy, errors, reference)
     return accuracy
 
 

@@ -14,9 +14,8 @@ from pathlib import Path
 from time import monotonic
 from typing import Any, TypeVar
 
-import psutil
-
 from rsbench.errors import InputError, SolverUnavailableError
+from rsbench.harness.memory import resident_bytes
 from rsbench.harness.record import Status
 
 Result = TypeVar("Result")
@@ -85,6 +84,7 @@ class Worker:
         memory_limit: int | None = None,
     ) -> Result:
         """Run `method(state, *arguments)` in the child. After a CallError, `alive` tells if the child is usable."""
+        self._signal(signal.SIGCONT)
         try:
             self._connection.send((method, arguments))
             self._wait(timeout, memory_limit)
@@ -102,11 +102,20 @@ class Worker:
             raise error
         return result
 
+    def pause(self) -> None:
+        """Freeze the child and everything that it started, until the next call."""
+        self._signal(signal.SIGSTOP)
+
     def stop(self) -> None:
         """Kill the child and everything that it started."""
         self._cleanup.run()
         self._process.wait()
         self._connection.close()
+
+    def _signal(self, number: int) -> None:
+        if self.alive:
+            with suppress(ProcessLookupError):
+                os.killpg(self.pid, number)
 
     def _wait(self, timeout: float | None, memory_limit: int | None) -> None:
         start = monotonic()
@@ -115,7 +124,7 @@ class Worker:
                 raise EOFError  # A process that the solver forked may hold the pipe open.
             if timeout is not None and monotonic() - start >= timeout:
                 raise CallError("timeout", f"Stopped at the timeout of {timeout:g} s.")
-            if memory_limit is not None and (resident := _resident_bytes(self.pid)) > memory_limit:
+            if memory_limit is not None and (resident := resident_bytes(self.pid)) > memory_limit:
                 raise over_memory_limit(resident, memory_limit)
 
 
@@ -161,12 +170,3 @@ def _death(exit_code: int | None) -> CallError:
         name = next((known.name for known in signal.Signals if known == -exit_code), f"signal {-exit_code}")
         return CallError("failed", f"The worker crashed with {name} ({signal.strsignal(-exit_code)}).")
     return CallError("failed", f"The worker exited with status {exit_code}.")
-
-
-def _resident_bytes(pid: int) -> int:
-    total = 0
-    with suppress(psutil.Error):
-        worker = psutil.Process(pid)
-        for process in (worker, *worker.children(recursive=True)):
-            total += process.memory_info().rss
-    return total

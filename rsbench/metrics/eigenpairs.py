@@ -35,9 +35,13 @@ def residuals(matrix: GraphMatrix, pairs: Eigenpairs, norm: float | None = None)
     """Measure the residuals. `norm` is the matrix's 2-norm; without it the largest |λ| given stands in."""
     block = matrix.apply(pairs.vectors)
     block -= pairs.vectors * pairs.values
-    gram = block.T @ block
+    return residuals_from_gram(block.T @ block, pairs.values, norm)
+
+
+def residuals_from_gram(gram: np.ndarray, values: np.ndarray, norm: float | None = None) -> Residuals:
+    """The same, from the residual block's Gram matrix."""
     norms = np.sqrt(np.diag(gram))
-    return Residuals(norms, norms / eigenvalue_scales(pairs.values, norm), _root_of_largest_eigenvalue(gram))
+    return Residuals(norms, norms / eigenvalue_scales(values, norm), _root_of_largest_eigenvalue(gram))
 
 
 def eigenvalue_scales(values: np.ndarray, norm: float | None = None) -> np.ndarray:

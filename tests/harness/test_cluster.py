@@ -93,6 +93,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, solver_f
     assert len(list(tmp_path.glob("a/received/*/graph.json"))) == 1
 
 
+def test_a_local_cluster_starts_on_loopback_out_of_reach_of_ctrl_c():
+    pytest.importorskip("distributed")
+    with connect("local:1") as client:
+        [(address, group)] = client.run(os.getpgrp).items()
+    assert address.startswith("tcp://127.0.0.1:")
+    assert group != os.getpgrp()
+
+
 def test_without_dask_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"rsbench\[dask\]"), connect("local:2"):

@@ -55,8 +55,8 @@ def test_memory_is_sampled_and_said_to_be_where_there_is_no_high_water_mark(cycl
 @pytest.mark.skipif(sys.platform != "linux", reason="the exact peak comes from Linux's /proc")
 def test_touched_memory_stays_under_the_limit_and_is_given_back():
     with memory.peak_memory() as peak:
-        memory.touch_free_memory(400 * MB, limit=peak.baseline + 80 * MB)
-    assert peak.added == pytest.approx(80 * MB, rel=0.1)
+        memory.touch_free_memory(400 * MB, limit=memory.resident_bytes(os.getpid()) + 80 * MB)
+    assert 60 * MB < peak.added <= 80 * MB
     with memory.peak_memory() as after:
         assert after.baseline - peak.baseline < 10 * MB
 

@@ -70,6 +70,24 @@ def test_a_misbehaving_solver_gets_an_honest_record_and_spoils_no_other(solver_f
     assert (printed.out, "chatter" in printed.err) == ("", True)
 
 
+def test_a_solvers_process_is_frozen_while_another_solver_runs(solver_file, tmp_path):
+    path = solver_file("""
+import pathlib, psutil
+note = pathlib.Path(__file__).with_name("pid")
+
+def first(matrix, rank):
+    note.write_text(str(os.getpid()))
+    return exact(matrix, rank)
+
+def second(matrix, rank):
+    while psutil.Process(int(note.read_text())).status() != psutil.STATUS_STOPPED:
+        time.sleep(0.01)
+    return exact(matrix, rank)
+""")
+    case = Case("sbm:n=60", (f"{path}:first", f"{path}:second"), repeats=2)
+    assert run_study(Study((case,), timeout=20, profile=False), tmp_path / "out").failures == 0
+
+
 def test_a_hang_times_out_once_and_the_run_goes_on(solver_file, tmp_path):
     hanging = f"{solver_file(MISBEHAVING)}:troubled:fault=hangs"
     run_study(Study((Case("sbm:n=60", (hanging, "dense"), repeats=2),), threads=1, timeout=2), tmp_path / "out")
@@ -107,6 +125,7 @@ def test_one_worker_serves_many_cases_and_every_kind_of_problem(tmp_path, monkey
     cases = (
         replace(plain, model_errors=True),
         replace(plain, rank="auto"),
+        replace(plain, rank=4),  # The same trial as the last, so it adds no record.
         replace(plain, solvers=("svds",), rank=2, clusters=5, matrix="regularized-laplacian", spherical=True),
         Case(str(tmp_path / "square.txt"), ("dense",), rank=2, repeats=1),
     )
