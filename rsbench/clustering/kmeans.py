@@ -4,7 +4,8 @@ from numbers import Integral
 
 import numpy as np
 
-from rsbench.clustering.lloyd import Partition, Points
+from rsbench.clustering.lloyd import Partition, Points, PointSet
+from rsbench.linalg.random import draw_key
 from rsbench.spec import require
 
 _TOLERANCE = 1e-4  # Of the mean variance, as in scikit-learn.
@@ -21,26 +22,38 @@ def kmeans(
 
     `start` is a label for each row; Lloyd's iteration then runs once, from that partition's means.
     """
-    require(
-        isinstance(clusters, Integral) and 1 <= clusters <= len(rows),
-        f"The number of clusters must be a whole number from 1 to the number of nodes ({len(rows)}), not {clusters!r}.",
-    )
-    points = Points(np.array(rows.T, dtype=np.float64, order="C"), np.empty(0))
-    spread = points.squared_distances(points.coordinates.mean(axis=1)[None])
-    require(np.isfinite(spread.sum()), "The embedding has non-finite values (NaN or infinity).")
-    tolerance = _TOLERANCE * spread.mean() / rows.shape[1]
-    if start is not None:
-        return points.lloyd(_means_of(points, start, clusters), tolerance)
+    points = Points.of_rows(rows)
+    if start is None:
+        return kmeans_on_points(points, clusters, seed=seed, restarts=restarts)
+    tolerance = _survey(points, clusters)[2]
+    return points.lloyd(_means_of(points, start, clusters), tolerance)
 
+
+def kmeans_on_points(points: PointSet, clusters: int, *, seed: int | None = 0, restarts: int = 10) -> Partition:
+    """Cluster a set of points. But for rounding, the result does not depend on how they are stored."""
+    mean, spread, tolerance = _survey(points, clusters)
     rng = np.random.default_rng(seed)
-    sample = _weighted_sample(points, spread, max(_SAMPLE_SIZE, _SAMPLE_PER_CLUSTER * clusters), rng)
+    sample = _weighted_sample(points, mean, spread, max(_SAMPLE_SIZE, _SAMPLE_PER_CLUSTER * clusters), rng)
     tries = [sample.lloyd(_seed_centres(sample, clusters, rng), tolerance) for _ in range(restarts)]
     finalists = _finalists(tries)
     if len(sample) == len(points):
-        return finalists[0]
+        return points.lloyd(finalists[0].centres, tolerance, iterations=0)
     if len(finalists) > 1:
         finalists = [points.lloyd(finalist.centres, tolerance, iterations=1) for finalist in finalists]
     return points.lloyd(min(finalists, key=lambda finalist: finalist.inertia).centres, tolerance)
+
+
+def _survey(points: PointSet, clusters: int) -> tuple[np.ndarray, float, float]:
+    """Check the problem. Give the mean, the sum of squared distances from it, and Lloyd's tolerance."""
+    count = len(points)
+    require(
+        isinstance(clusters, Integral) and 1 <= clusters <= count,
+        f"The number of clusters must be a whole number from 1 to the number of nodes ({count}), not {clusters!r}.",
+    )
+    mean = points.coordinate_sums() / count
+    spread = points.sweep(mean[None])[2]
+    require(bool(np.isfinite(spread)), "The embedding has non-finite values (NaN or infinity).")
+    return mean, spread, _TOLERANCE * spread / count / len(mean)
 
 
 def _means_of(points: Points, labels: np.ndarray, clusters: int) -> np.ndarray:
@@ -48,16 +61,14 @@ def _means_of(points: Points, labels: np.ndarray, clusters: int) -> np.ndarray:
     return sums / np.maximum(np.bincount(labels, minlength=clusters), 1)[:, None]
 
 
-def _weighted_sample(points: Points, spread: np.ndarray, size: int, rng: np.random.Generator) -> Points:
+def _weighted_sample(points: PointSet, mean: np.ndarray, spread: float, size: int, rng: np.random.Generator) -> Points:
     """Draw half evenly and half by squared distance from the mean (Bachem, Lucic and Krause's lightweight coreset).
 
     A few far points, such as one clique in a large network, are thus kept whole.
     """
     if len(points) <= 2 * size:
-        return Points(points.coordinates, np.ones(len(points)))
-    chances = spread * (size / 2 / (spread.sum() or 1.0)) + size / 2 / len(points)
-    drawn = np.flatnonzero(rng.random(len(points)) < chances)
-    return Points(points.coordinates.take(drawn, axis=1), 1 / np.minimum(chances[drawn], 1))
+        return points.sample(mean, slope=0.0, floor=1.0, key=0)
+    return points.sample(mean, size / 2 / (spread or 1.0), size / 2 / len(points), draw_key(rng))
 
 
 def _seed_centres(points: Points, clusters: int, rng: np.random.Generator) -> np.ndarray:
