@@ -1,0 +1,56 @@
+"""The single-process side of demonstrate_dask.py. It imports no Dask, which would add to its peak."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import rsbench
+from rsbench.clustering.embedding import cluster_embedding
+from rsbench.harness.measure import measure_solve, stopwatch
+from rsbench.harness.memory import touch_free_memory
+from rsbench.linalg.matrix import GraphMatrix
+from rsbench.linalg.threads import thread_limit
+from rsbench.metrics.eigenpairs import residuals
+from rsbench.solvers import resolve_solver
+
+SOLVERS = ("projection", "krylov")
+THREADS = 2
+
+
+def whole_peak(process: int | str = "self") -> int:
+    """The most that a process has had resident, unless it has reset the mark."""
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0])
+
+
+def cache_graph(dataset: str) -> None:
+    rsbench.load_graph(dataset)
+
+
+def run_locally(dataset: str, repeats: int) -> tuple[list[dict[str, Any]], int]:
+    """Do a partitioned run's work here. Gives its records, and the whole peak after one untimed round of the solvers."""
+    graph = rsbench.load_graph(dataset)
+    matrix, rank = GraphMatrix(graph.adjacency, weighted=False), graph.rank or 1
+    for solver in SOLVERS:
+        _trial(matrix, rank, solver, seed=0, ready=0)
+    peak = whole_peak()
+    ready = peak - matrix.adjacency.data.nbytes - matrix.adjacency.indices.nbytes
+    return [_trial(matrix, rank, solver, seed, ready) for seed in range(repeats) for solver in SOLVERS], peak
+
+
+def _trial(matrix: GraphMatrix, rank: int, solver: str, seed: int, ready: int) -> dict[str, Any]:
+    touch_free_memory(ready)
+    pairs, measurement = measure_solve(resolve_solver(solver), matrix, rank, seed=seed, threads=THREADS, memory=False)
+    residual = residuals(matrix, pairs).relative.max()
+    with thread_limit(THREADS), stopwatch() as watch:
+        labels = cluster_embedding(pairs.vectors, rank, seed=seed)
+    return {
+        "solver": solver,
+        "seed": seed,
+        "solve_seconds": measurement.seconds,
+        "cluster_seconds": watch.seconds,
+        "eigenvalues": pairs.values,
+        "residual": residual,
+        "cluster_sizes": np.bincount(labels, minlength=rank),
+    }
