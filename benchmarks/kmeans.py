@@ -39,7 +39,7 @@ def _warm_labeller(library: str) -> Callable[[np.ndarray], np.ndarray]:
 
 class Cluster(Suite):
     version = "1"
-    params = (["rsbench", "sklearn"], by_profile([100_000], [4_000_000]))
+    params = (["rsbench", "sklearn"], by_profile([70_000], [4_000_000]))
     param_names = ("library", "points")
 
     def setup(self, library: str, points: int) -> None:

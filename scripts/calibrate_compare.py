@@ -126,7 +126,8 @@ def main() -> None:
                 with log.open("a", encoding="utf-8") as file:
                     print(json.dumps(outcome), file=file)
                 print(f"{name} {number}: {'right' if outcome['right'] else 'WRONG'}", file=sys.stderr)
-    print_table(log)
+    if log.exists():
+        print_table(log)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,6 @@ import sys
 from contextlib import suppress
 
 from .. import kernel, kmeans, krylov, loading, solvers
-from .problem import problem_of
 from .profile import QUICK_GRAPH, QUICK_SOLVERS
 
 LONGEST_SECONDS = 900  # asv puts no limit on this step.
@@ -30,9 +29,7 @@ def _warm_up() -> None:
             instance = suite()
             instance.setup(*params)
             getattr(instance, method)(*params)
-    # Each process must start its own threads and fill its own blocks before it is timed.
-    problem_of.cache_clear()
-    kernel.warm_product.cache_clear()
+    kernel.warm_product.cache_clear()  # Each process must start its own threads and fill its own blocks.
 
 
 if sys.argv[1:2] == ["run_server"]:

@@ -1,7 +1,7 @@
 """One solver on one matrix, measured and verified by the same code as `rsbench run`."""
 
 from contextlib import chdir
-from functools import cache, cached_property
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from .. import ROOT
@@ -28,21 +28,14 @@ def matrix_of(dataset: str, kind: str = "adjacency") -> "GraphMatrix":
 
 
 @cache
-def reference_of(dataset: str, kind: str, rank: int) -> "Reference":
+def _reference(dataset: str, kind: str, rank: int) -> "Reference":
     from rsbench.harness.reference_cache import cached_reference
 
     return cached_reference(graph_of(dataset).content_hash, matrix_of(dataset, kind), rank)
 
 
-@cache
-def _stand_in(dataset: str, kind: str, rank: int) -> "GraphMatrix":
-    from rsbench.harness.warmup import warm_up_matrix
-
-    return warm_up_matrix(matrix_of(dataset, kind), rank)
-
-
 class Problem:
-    """Made warm. BLAS has one thread, since the suite follows each solver over time and runs no race."""
+    """BLAS has one thread, since the suite follows each solver over time and runs no race."""
 
     def __init__(
         self, solver: str, dataset: str, kind: str = "adjacency", rank: int | None = None, threads: int | None = None
@@ -54,33 +47,23 @@ class Problem:
             self.solver = resolve_solver(solver)
         if remedy := self.solver.solver.missing():
             raise NotImplementedError(remedy)
-        self.matrix, self.threads = matrix_of(dataset, kind), threads
+        self.matrix = matrix_of(dataset, kind)
         self.rank = rank or graph_of(dataset).rank or DEFAULT_RANK
         self._key = dataset, kind, self.rank
-        measure_solve(self.solver, _stand_in(*self._key), self.rank, threads=threads, memory=False)
-
-    @cached_property
-    def reference(self) -> "Reference":
-        return reference_of(*self._key)
+        self._measure = partial(measure_solve, self.solver, self.matrix, self.rank, threads=threads)
 
     def solve(self, seed: int = 0, memory: bool = False) -> tuple["Eigenpairs", "Measurement"]:
         """Solve; again if the first try had to compile or import something."""
-        from rsbench.harness.measure import measure_solve
-
         for _ in range(2):
-            answer, cost = measure_solve(
-                self.solver, self.matrix, self.rank, seed=seed, threads=self.threads, memory=memory
-            )
+            answer, cost = self._measure(seed=seed, memory=memory)
             if cost.external or not cost.watch.cold:
                 break
         return answer, cost
 
     def verify(self, answer: "Eigenpairs") -> "Accuracy":
-        from rsbench.harness.measure import blas_limit
         from rsbench.harness.verify import verify
 
-        with blas_limit(1):  # Idle BLAS threads would still be spinning during the next solve.
-            return verify(answer, self.solver, self.matrix, self.rank, "LA", self.reference)
+        return verify(answer, self.solver, self.matrix, self.rank, "LA", _reference(*self._key))
 
     def residual(self, seed: int) -> float:
         return self.verify(self.solve(seed)[0]).residual
@@ -98,7 +81,7 @@ class Problem:
 def _reference_clusters(dataset: str, kind: str, rank: int) -> "np.ndarray":
     from rsbench.clustering.embedding import cluster_embedding
 
-    return cluster_embedding(reference_of(dataset, kind, rank).pairs.vectors, rank)
+    return cluster_embedding(_reference(dataset, kind, rank).pairs.vectors, rank)
 
 
 problem_of = cache(Problem)  # asv calls `setup` again before every sample.
@@ -107,18 +90,18 @@ problem_of = cache(Problem)  # asv calls `setup` again before every sample.
 class SolveSuite(Suite):
     """A suite whose `time_` benchmarks call `timed_solve`, and whose `setup` sets `problem`."""
 
+    repeat = (2, 4, 0.15)
     problem: Problem
     _seconds = 0.0
-    _verified = False
+    _warm = False
 
     def timer(self) -> float:
         """asv's clock. It advances by the harness's `solve_seconds` alone."""
         return self._seconds
 
     def timed_solve(self) -> None:
-        """A wrong answer has no time: it fails the benchmark."""
-        answer, cost = self.problem.solve()
-        self._seconds += cost.seconds
-        if not self._verified and (faults := self.problem.verify(answer).faults):
+        """A process's first solve starts its threads and touches fresh memory, so it is verified and not timed."""
+        if not self._warm and (faults := self.problem.verify(self.problem.solve()[0]).faults):
             raise RuntimeError(f"The answer is inaccurate. {' '.join(faults)}")
-        self._verified = True
+        self._warm = True
+        self._seconds += self.problem.solve()[1].seconds
