@@ -190,14 +190,25 @@ def prefetch(typing_context: Any, array: Any, offset: Any) -> Any:
 
 
 @intrinsic
-def next_chunk(typing_context: Any, queue: Any) -> Any:
-    """Take the next chunk number from the queue of `threads.run_chunks`, or -1 when none is left."""
+def atomic_add(typing_context: Any, counters: Any, place: Any, amount: Any) -> Any:
+    """Add to an int64 that other threads share, and return what it was."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        counter = context.make_array(queue)(context, builder, arguments[0]).data
-        integer = ir.IntType(64)
-        taken = builder.atomic_rmw("add", counter, integer(1), "monotonic")
-        total = builder.load(builder.gep(counter, [integer(1)]))
-        return builder.select(builder.icmp_signed("<", taken, total), taken, integer(-1))
+        return builder.atomic_rmw("add", _address(context, builder, signature, arguments, 1), arguments[2], "monotonic")
 
-    return types.int64(queue), emit
+    return types.int64(counters, place, types.int64), emit
+
+
+@intrinsic
+def atomic_read(typing_context: Any, counters: Any, place: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load_atomic(_address(context, builder, signature, arguments, 1), "monotonic", align=8)
+
+    return types.int64(counters, place), emit
+
+
+@inlined
+def next_chunk(queue: Any) -> int:
+    """Take the next chunk number from the queue of `threads.run_chunks`, or -1 when none is left."""
+    taken = atomic_add(queue, 0, 1)
+    return taken if taken < queue[1] else -1

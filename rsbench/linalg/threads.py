@@ -1,23 +1,30 @@
 """The threads that the kernels run on.
 
-Kernels release the GIL and run on plain Python threads. Unlike numba's own pool these sleep when idle, so they do not
-spin against BLAS, and they are safe to use from several threads and after a fork.
+Kernels release the GIL and run on plain Python threads, which unlike numba's own pool are safe to use from several
+threads and after a fork. Between kernels they spin for about half a millisecond before they sleep: waking an idle core
+can take longer than a whole kernel, above all in a virtual machine.
 """
 
 import os
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, partial
+from queue import SimpleQueue
 from typing import Any
 
 import numpy as np
 
+from rsbench.linalg.simd import atomic_add, atomic_read, kernel
 from rsbench.spec import require
 
 _CHUNK_WORK = 1 << 17  # Elements: enough to repay waking a thread.
 _MOST_CHUNKS = 64
+_SPINS = 2_000_000
+_TAKEN, _TOTAL, _FINISHED = range(3)  # A queue counts chunks taken, chunks in all, and helpers finished.
 
 _limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
@@ -56,14 +63,62 @@ def split_evenly(length: int, multiple: int = 1, cost: int = 1) -> np.ndarray:
     return np.minimum(np.arange(chunks + 1) * units // chunks * multiple, length)
 
 
-def run_chunks(kernel: Callable[..., None], chunks: int, *arguments: Any) -> None:
-    """Call `kernel(queue, *arguments)` on each thread; the kernel takes chunk numbers from the shared queue."""
-    queue = np.array([0, chunks], dtype=np.int64)
+def run_chunks(work: Callable[..., None], chunks: int, *arguments: Any) -> None:
+    """Call the kernel `work(queue, *arguments)` on each thread; it takes chunk numbers from the shared queue."""
     threads = thread_count()
-    helpers = [
-        _pool(os.getpid(), threads - 1).submit(kernel, queue, *arguments) for _ in range(min(threads, chunks) - 1)
-    ]
-    kernel(queue, *arguments)
-    for helper in helpers:
-        if not helper.cancel():
-            helper.result()
+    if min(threads, chunks) <= 1:
+        work(np.array([0, chunks, 0], dtype=np.int64), *arguments)
+        return
+    queue, _caller.next_queue = _caller.next_queue, np.zeros(3, dtype=np.int64)
+    queue[_TOTAL] = chunks
+    job = _Job(partial(work, queue, *arguments), queue, _caller.next_queue)
+    helpers = [_pool(os.getpid(), threads - 1).submit(job.help) for _ in range(min(threads, chunks) - 1)]
+    try:
+        work(queue, *arguments)
+    finally:
+        job.finish(sum(not helper.cancel() for helper in helpers))
+
+
+class _Caller(threading.local):
+    """A queue is made one call early, so that helpers can watch it."""
+
+    def __init__(self) -> None:
+        self.next_queue = np.zeros(3, dtype=np.int64)
+
+
+_caller = _Caller()
+
+
+@dataclass
+class _Job:
+    work: Callable[[], None] | None
+    queue: np.ndarray
+    next_queue: np.ndarray
+    outcomes: SimpleQueue[Exception | None] = field(default_factory=SimpleQueue)
+
+    def help(self) -> None:
+        assert self.work is not None
+        try:
+            self.work()
+        except Exception as error:
+            self.outcomes.put(error)
+        else:
+            self.outcomes.put(None)
+        # The next queue moves once the caller is inside its kernel, so the GIL is then free to take.
+        _count_and_spin(self.queue, 1, self.next_queue, _TAKEN, 1)
+
+    def finish(self, helpers: int) -> None:
+        _count_and_spin(self.queue, 0, self.queue, _FINISHED, helpers)
+        errors = [self.outcomes.get() for _ in range(helpers)]
+        self.work = None  # A waiting helper must not keep the blocks alive.
+        for error in filter(None, errors):
+            raise error
+
+
+@kernel
+def _count_and_spin(queue: np.ndarray, finished: int, watched: np.ndarray, place: int, target: int) -> None:
+    """Add to the queue's finished helpers, then wait briefly for watched[place] to reach the target."""
+    atomic_add(queue, _FINISHED, finished)
+    for _ in range(_SPINS):
+        if atomic_read(watched, place) >= target:
+            return

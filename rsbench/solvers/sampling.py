@@ -75,7 +75,7 @@ def _given_probabilities(adjacency: sparse.csr_array, given: Any) -> np.ndarray:
     if not adjacency.nnz:
         return np.empty(0)
     each = np.ascontiguousarray(given if given.ndim == 1 else given[adjacency.nonzero()], dtype=np.float64)
-    require(((each > 0) & (each <= 1)).all(), "Every edge needs a probability above 0 and at most 1.")
+    require(bool(((each > 0) & (each <= 1)).all()), "Every edge needs a probability above 0 and at most 1.")
     placed = sparse.csr_array((each, adjacency.indices, adjacency.indptr), shape=adjacency.shape)
     mirrored = placed.T.tocsr().data
     require(np.allclose(each, mirrored, rtol=1e-12, atol=0), "`probabilities` must be symmetric.")
