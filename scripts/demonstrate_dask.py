@@ -18,19 +18,18 @@ from typing import Any
 import numpy as np
 from friendster_estimate import print_estimate
 from loopback_cluster import loopback_cluster
-from single_process import SOLVERS, cache_graph, run_locally, whole_peak
+from single_process import SOLVERS, Records, cache_graph, local_peak, local_times, whole_peak
 
 from rsbench.harness import Case, Study
 from rsbench.harness.store import read_records
 from rsbench.linalg.tally import tallying
 from rsbench.partitioned import WorkerLostError, partition_graph, run_partitioned
 
-Records = list[dict[str, Any]]
 ROUNDING = 1e-5  # Of an eigenvalue, in single precision.
 
 
 def show_memory(dataset: str, repeats: int) -> None:
-    local, single = in_new_process(run_locally, dataset, 1)
+    local, single = in_new_process(local_peak, dataset)
     with loopback_cluster(4) as cluster:
         records = in_new_process(run_on_cluster, dataset, 1, cluster.address)
         peaks = records[-1]["process_peak_bytes"] | {"scheduler": whole_peak(cluster.scheduler.pid)}
@@ -41,7 +40,7 @@ def show_memory(dataset: str, repeats: int) -> None:
 
 
 def show_time(dataset: str, repeats: int) -> None:
-    local, _ = in_new_process(run_locally, dataset, repeats)
+    local = in_new_process(local_times, dataset, repeats)
     with loopback_cluster(2) as cluster:
         records = in_new_process(run_on_cluster, dataset, repeats, cluster.address)
     require_agreement(records, local)
@@ -61,7 +60,7 @@ def show_time(dataset: str, repeats: int) -> None:
 def show_kill(dataset: str, repeats: int) -> None:
     with loopback_cluster(4) as cluster:
         with partition_graph(dataset, cluster.client) as graph:
-            before = graph.solve(graph.rank or 1).values
+            before = graph.solve(graph.rank or 1, "projection").values
             killed: list[float] = []
 
             def kill_in_mid_solve() -> None:
@@ -73,14 +72,14 @@ def show_kill(dataset: str, repeats: int) -> None:
             try:
                 with tallying() as tally:
                     threading.Thread(target=kill_in_mid_solve, daemon=True).start()
-                    graph.solve(graph.rank or 1)
+                    graph.solve(graph.rank or 1, "projection:q=1000")
                 raise SystemExit("The solve ended before the worker was killed: use a larger graph.")
             except WorkerLostError as error:
                 print(f"Killed a worker after 3 passes. {perf_counter() - killed[0]:.2f} s later: {error}")
         while len(cluster.client.nthreads()) > 3:
             sleep(0.1)
         with partition_graph(dataset, cluster.client) as graph:
-            after = graph.solve(graph.rank or 1).values
+            after = graph.solve(graph.rank or 1, "projection").values
     print(f"Built again on the other 3, the eigenvalues differ by {require_close(after, before):.0e} at most.")
 
 

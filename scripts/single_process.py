@@ -10,6 +10,7 @@ import rsbench
 from rsbench.clustering.embedding import cluster_embedding
 from rsbench.harness.measure import measure_solve, stopwatch
 from rsbench.harness.memory import touch_free_memory
+from rsbench.harness.warmup import warm_up_matrix
 from rsbench.linalg.matrix import GraphMatrix
 from rsbench.linalg.threads import thread_limit
 from rsbench.metrics.eigenpairs import residuals
@@ -17,6 +18,9 @@ from rsbench.solvers import resolve_solver
 
 SOLVERS = ("projection", "krylov")
 THREADS = 2
+READY_BYTES_PER_NODE = 200  # More than either solver needs at rank 4.
+
+Records = list[dict[str, Any]]
 
 
 def whole_peak(process: int | str = "self") -> int:
@@ -28,21 +32,31 @@ def cache_graph(dataset: str) -> None:
     rsbench.load_graph(dataset)
 
 
-def run_locally(dataset: str, repeats: int) -> tuple[list[dict[str, Any]], int]:
-    """Do a partitioned run's work here. Gives its records, and the whole peak after one untimed round of the solvers."""
-    graph = rsbench.load_graph(dataset)
-    matrix, rank = GraphMatrix(graph.adjacency, weighted=False), graph.rank or 1
+def local_peak(dataset: str) -> tuple[Records, int]:
+    """Do a partitioned run's work once: load, solve, verify and cluster. Gives the records and the whole peak."""
+    matrix, rank = _problem(dataset)
+    return [_trial(matrix, rank, solver, seed=0, verify=True) for solver in SOLVERS], whole_peak()
+
+
+def local_times(dataset: str, repeats: int) -> Records:
+    matrix, rank = _problem(dataset)
     for solver in SOLVERS:
-        _trial(matrix, rank, solver, seed=0, ready=0)
-    peak = whole_peak()
-    ready = peak - matrix.adjacency.data.nbytes - matrix.adjacency.indices.nbytes
-    return [_trial(matrix, rank, solver, seed, ready) for seed in range(repeats) for solver in SOLVERS], peak
+        _trial(warm_up_matrix(matrix, rank), rank, solver, seed=0)
+    ready = READY_BYTES_PER_NODE * matrix.size
+    return [_trial(matrix, rank, solver, seed, ready) for seed in range(repeats) for solver in SOLVERS]
 
 
-def _trial(matrix: GraphMatrix, rank: int, solver: str, seed: int, ready: int) -> dict[str, Any]:
+def _problem(dataset: str) -> tuple[GraphMatrix, int]:
+    graph = rsbench.load_graph(dataset)
+    return GraphMatrix(graph.adjacency, weighted=False), graph.rank or 1
+
+
+def _trial(
+    matrix: GraphMatrix, rank: int, solver: str, seed: int, ready: int = 0, verify: bool = False
+) -> dict[str, Any]:
     touch_free_memory(ready)
     pairs, measurement = measure_solve(resolve_solver(solver), matrix, rank, seed=seed, threads=THREADS, memory=False)
-    residual = residuals(matrix, pairs).relative.max()
+    residual = residuals(matrix, pairs).relative.max() if verify else None
     with thread_limit(THREADS), stopwatch() as watch:
         labels = cluster_embedding(pairs.vectors, rank, seed=seed)
     return {

@@ -3,12 +3,15 @@
 import shlex
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from rsbench.cli.graph_options import graph_options
-from rsbench.harness.study import DEFAULT_DATASET, DEFAULT_SOLVERS, DEFAULT_TIMEOUT, MATRICES, TARGETS
+from rsbench.harness.study import DEFAULT_DATASET, DEFAULT_SOLVERS, DEFAULT_TIMEOUT, MATRICES, TARGETS, Study
+
+if TYPE_CHECKING:
+    from rsbench.harness.runner import RunSummary
 
 TRIAL_FAILED = 1
 
@@ -23,6 +26,15 @@ class _RemembersArguments(click.Command):
 
 def _rank(ctx: click.Context, parameter: click.Parameter, text: str | None) -> int | str | None:
     return int(text) if text is not None and text.removeprefix("-").isdecimal() else text
+
+
+def _run_partitioned(study: Study, out: str | None) -> "RunSummary":
+    from rsbench.partitioned import WorkerLostError, run_partitioned
+
+    try:
+        return run_partitioned(study, out)
+    except WorkerLostError as error:
+        raise click.ClickException(f"{error} Finished trials are kept; the same command resumes.") from None
 
 
 @click.command(cls=_RemembersArguments)
@@ -42,11 +54,14 @@ def _rank(ctx: click.Context, parameter: click.Parameter, text: str | None) -> i
 @click.option("--memory-limit", metavar="SIZE", help="For the solving process, graph included, such as 4GB. [none]")
 @click.option("--sweep", is_flag=True, default=None, help="Also walk each solver's accuracy knob.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster; local:N starts one on loopback.")
+@click.option("--partitioned", is_flag=True, help="Spread one graph's rows over the scheduler's workers.")
 @click.option("--config", type=click.Path(path_type=Path), metavar="FILE", help="A TOML study; options override it.")
 @click.option("--out", type=click.Path(), metavar="DIR", help="Where results go. [a folder under runs/]")
 @graph_options
 @click.pass_context
-def run(ctx: click.Context, config: Path | None, graph_options: dict[str, Any], **options: Any) -> None:
+def run(
+    ctx: click.Context, config: Path | None, partitioned: bool, graph_options: dict[str, Any], **options: Any
+) -> None:
     """Time solvers on graphs, verify their answers, and write a report.
 
     The same command resumes an interrupted run. Exits with 1 if a trial failed, timed out or ran out of memory.
@@ -57,7 +72,7 @@ def run(ctx: click.Context, config: Path | None, graph_options: dict[str, Any], 
     settings = read_config(config) if config else {}
     given = {name: value for name, value in options.items() if value is not None and value != ()}
     study = build_study(settings, given | {"reader": graph_options}, ctx.meta["typed"])
-    summary = run_study(study, given.get("out", settings.get("out")))
+    summary = (_run_partitioned if partitioned else run_study)(study, given.get("out", settings.get("out")))
 
     from rsbench.report import print_summary, write_report
 

@@ -27,7 +27,7 @@ def cluster_embedding(
     restarts: int = 10,
     start: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Label each row by the best of several k-means restarts, or from the partition `start`. Cluster 0 is the largest."""
+    """Label each row by the best of several k-means runs, or from the partition `start`. Cluster 0 is the largest."""
     labels = kmeans(
         normalize_rows(vectors) if spherical else vectors, clusters, seed=seed, restarts=restarts, start=start
     ).labels

@@ -11,7 +11,7 @@ import numpy as np
 from rsbench.harness.host import Identity, untimed_limit
 from rsbench.harness.machine import installation_hash
 from rsbench.harness.measure import Measurement, measure_solve, stopwatch
-from rsbench.harness.trial import Outcome, Trial
+from rsbench.harness.trial import Outcome, Problem, Trial
 from rsbench.harness.verify import ORTHONORMAL, judge_residuals
 from rsbench.linalg.eigenpairs import Eigenpairs
 from rsbench.metrics.eigenpairs import residuals_from_gram
@@ -38,16 +38,24 @@ class PartitionedHost:
         self._identity = _identify([Identity(*facts) for facts in team.run(start_meter)], team.threads)
         self.graph = build()
         self._peaks: dict[tuple[str, str], list[int]] = {}
-        self._labels: dict[str, PartitionedArray] = {}
+        self._repeat: tuple[Problem, int] | None = None
+        self._labels: dict[str, PartitionedArray] = {}  # Of this repeat's earlier trials, by SPEC.
 
     def identify(self, bandwidth: bool = False) -> Identity:
         return self._identity
 
     def run_trial(self, trial: Trial) -> Outcome:
         graph, problem = self.graph, trial.problem
-        fields = {"graph_hash": graph.checksum, "synthetic": graph.synthetic, "nodes": graph.n_nodes}
-        fields |= {"edges": graph.n_edges, "rank": problem.rank, "clusters": problem.clusters}
-        fields |= {"workers": len(self._team), "blas_threads": 1}
+        fields: dict[str, Any] = {
+            "graph_hash": graph.checksum,
+            "synthetic": graph.synthetic,
+            "nodes": graph.n_nodes,
+            "edges": graph.n_edges,
+            "rank": problem.rank,
+            "clusters": problem.clusters,
+            "workers": len(self._team),
+            "blas_threads": 1,
+        }
         if trial.verdict is not None:
             return Outcome(fields | {"status": trial.verdict[0], "message": trial.verdict[1], "attempted": False})
         try:
@@ -58,11 +66,11 @@ class PartitionedHost:
             return Outcome(fields | {"status": "out-of-memory", "message": f"A process ran out of memory. {error}"})
         except (ArithmeticError, np.linalg.LinAlgError) as error:
             return Outcome(fields | {"status": "failed", "message": str(error)})
-        # The labels stay on the workers; the harness only needs to know that there are some.
-        return Outcome(fields | {"process_peak_bytes": self._whole_peaks()}, labels=b"")
+        return Outcome(fields | {"process_peak_bytes": self._whole_peaks()})
 
     def _attempt(self, trial: Trial) -> dict[str, Any]:
-        self._labels = {spec: labels for spec, labels in self._labels.items() if spec in trial.earlier_labels}
+        if self._repeat != (trial.problem, trial.seed):
+            self._repeat, self._labels = (trial.problem, trial.seed), {}
         pairs, measurement, readings = self._solve_warm(trial)
         fields = measurement.record_fields() | self._verify(trial, pairs) | self._cluster(trial, pairs)
         if trial.profile:
@@ -73,17 +81,17 @@ class PartitionedHost:
     def _solve_warm(self, trial: Trial) -> tuple[Eigenpairs, Measurement, list[Reading]]:
         """A SPEC's first solve is its warm-up; so is any in which a process compiled or imported."""
         key = trial.solver.spec, trial.problem.matrix
-        for last_chance in (False, True):
-            first = key not in self._peaks
+        cold, again = key not in self._peaks, False
+        while True:
             self._team.run(prepare_solve, self._peaks.get(key, [0] * len(self._team)))
             pairs, measurement = self._solve(trial)
             readings = self._team.run(read_meter)
             self._peaks[key] = [reading.added for reading in readings]
-            cold = first or measurement.watch.cold or any(reading.cold for reading in readings)
-            if last_chance or not (cold and trial.profile):
-                break
+            cold = cold or measurement.watch.cold or any(reading.cold for reading in readings)
+            if again or not (cold and trial.profile):
+                return pairs, measurement, readings
+            again = True
             del pairs
-        return pairs, measurement, readings
 
     def _solve(self, trial: Trial) -> tuple[Eigenpairs, Measurement]:
         solver, problem = partitioned_solver(trial.solver.spec), trial.problem

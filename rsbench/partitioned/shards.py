@@ -28,7 +28,7 @@ logger = logging.getLogger(__name__)
 
 
 def find_shards(source: str) -> dict[str, int]:
-    """The size of each file in a folder or glob, largest first. Empty files and markers such as _SUCCESS are left out."""
+    """The size of each file in a folder or glob, largest first, without empty files and markers like _SUCCESS."""
     path = Path(source).expanduser().absolute()
     found = list(path.iterdir()) if path.is_dir() else [path] if path.exists() else map(Path, glob.glob(str(path)))
     shards = [each for each in sorted(found) if not each.name.startswith((".", "_"))]
@@ -92,7 +92,7 @@ def _read_shard(path: str, size: int, options: ReadOptions) -> Edges:
 
 
 def _sample_ids(edges: Edges) -> np.ndarray:
-    """Ids of evenly spaced edges' ends, over the number of edges that each stands for. Cuts then balance the entries."""
+    """The ids at the ends of evenly spaced edges, and under each the number of edges that it stands for."""
     step = -(-len(edges.sources) // _SAMPLES_PER_SHARD)
     ids = edges.node_ids[np.concatenate([edges.sources[::step], edges.targets[::step]])]
     return np.array([ids, np.full(len(ids), step)])

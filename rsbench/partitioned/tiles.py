@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsbench.datasets.assemble import adjacency_from_edges
+from rsbench.harness.memory import release_free_memory
 from rsbench.linalg.random import random_bits
 from rsbench.linalg.simd import kernel
 from rsbench.linalg.sparse_rows import SparseRows
@@ -44,7 +45,10 @@ def post_edges(part: Part, batches: Iterable[Batch], weighted: bool) -> None:
 
 
 def assemble_tiles(part: Part, weighted: bool) -> None:
-    tiles = {peer: _assemble_tile(part, peer, weighted) for peer in part.ring()}
+    tiles = {}
+    for peer in part.ring():
+        release_free_memory()
+        tiles[peer] = _assemble_tile(part, peer, weighted)
     part.tiles = [tiles[peer] for peer in sorted(tiles)]
 
 
@@ -53,6 +57,7 @@ def finish_tiles(part: Part) -> TileFacts:
     for pair in range(len(part.contacts) ** 2):
         for field, _ in _FIELDS:
             part.held.pop((field, pair), None)
+    release_free_memory()  # Blocks that reused these pages would go without huge ones, and be slow to gather from.
     values = [np.ones(1) if tile.values is None else tile.values for tile in part.tiles if len(tile.indices)]
     checksums = (
         _checksum(tile.indptr, tile.indices, tile.values, part.first, int(first))

@@ -62,7 +62,7 @@ def conclusions(case: CaseSummary) -> list[str]:
 def caveats(case: CaseSummary) -> list[str]:
     """What a reader must know before trusting the conclusions."""
     found = [_degenerate_split(case), _unstable_clusters(case), _one_repeat(case), _noisy(case), _overshoot(case)]
-    found += _near_misses(case)
+    found += [*_near_misses(case), _partitioned(case)]
     if case.fact("subspace_unique") is False:
         found.append("The last eigenvalue is repeated past the rank, so the subspace and its clusters are not unique.")
     faulty: dict[str, list[str]] = {}
@@ -129,6 +129,15 @@ def _unstable_clusters(case: CaseSummary) -> str:
     return (
         f"k-means is unstable here: under another seed the reference agrees with itself at ARI "
         f"{units.score(median(floors))} (lowest {units.score(min(floors))}). The shared-start ARI leaves that out."
+    )
+
+
+def _partitioned(case: CaseSummary) -> str:
+    if not case.fact("workers"):
+        return ""
+    return (
+        "A partitioned run has no reference: eigenvalue error, subspace error and ARI against the reference are "
+        "absent, and a missed eigenpair would go unseen. Its memory is the largest worker's."
     )
 
 

@@ -6,14 +6,14 @@ from rsbench.report.units import counted
 
 
 def describe_case(case: CaseSummary) -> str:
-    key = case.key
+    key, workers = case.key, case.fact("workers")
     repeats = sorted({len(solver.trials) for solver in [s for s in case.solvers if s.measured] or case.solvers})
     parts = [
         *(counted(count, noun) for noun in ("node", "edge") if (count := case.fact(f"{noun}s")) is not None),
         f"{key.matrix} matrix",
         f"rank {key.rank} ({key.which})",
         counted(key.clusters, "spherical cluster" if key.spherical else "cluster"),
-        counted(key.threads, "thread"),
+        counted(key.threads, "thread") + (f" on {counted(workers, 'Dask worker')}" if workers else ""),
         (f"{repeats[0]} to " if len(repeats) > 1 else "") + counted(repeats[-1], "repeat"),
     ]
     return ", ".join(parts)

@@ -53,7 +53,20 @@ def memory_blocks(case: CaseSummary, looks: Looks) -> list[Block]:
             f"can miss a brief peak. {KERNEL_KEY}"
         )
         blocks.append(Chart(f"{case.title} memory timeline", timeline_chart(shown, looks), caption))
-    return blocks
+    return blocks + _process_table(case)
+
+
+def _process_table(case: CaseSummary) -> list[Block]:
+    peaks = [each for solver in case.solvers for each in solver.values("process_peak_bytes")]
+    rows: list[list[Cell | str]] = [
+        [process, number_cell(max(each.get(process, 0) for each in peaks), units.size)]
+        for process in dict.fromkeys(process for each in peaks for process in each)
+    ]
+    caption = (
+        "Each process's whole peak over the partitioned run: Python and its imports, building the graph, solving, "
+        "verification and k-means. The Dask scheduler, which holds no rows, is not measured."
+    )
+    return [Table(["Process", "Whole peak"], rows, caption)] if rows else []
 
 
 def _bar_key(solvers: list[SolverSummary]) -> str:
