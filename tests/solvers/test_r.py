@@ -2,6 +2,7 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import psutil
 import pytest
 from scipy import sparse
@@ -111,3 +112,10 @@ def is_solving(process):
         return process.cpu_times().user > 2.5
     except psutil.NoSuchProcess:
         return False
+
+
+def test_r_starts_with_room_for_the_solve(with_r):
+    with sharing_r_processes():
+        solve(sparse.diags_array(1 / np.arange(1.0, 200_001)), 2, "r-irlba")
+        (process,) = r_processes(psutil.Process())
+        assert int(process.environ()["R_VSIZE"].removesuffix("M")) << 20 > 8 * 200_000 * 64

@@ -61,10 +61,10 @@ def just_before_r_solves(action: Callable[[], object]) -> Iterator[None]:
 
 
 @contextmanager
-def _session(routine: str) -> Iterator[Session]:
+def _session(routine: str, heap_bytes: int) -> Iterator[Session]:
     shared = _shared.get()
     kept = None if shared is None else shared.pop(routine, None)
-    session = kept or Session(routine, measure=shared is None)
+    session = kept or Session(routine, measure=shared is None, heap_bytes=heap_bytes)
     try:
         yield session
         if shared is not None:
@@ -82,7 +82,7 @@ def _solve_in_r(
     start = perf_counter()
     explicit = matrix.to_scipy()
     preparation_seconds = perf_counter() - start
-    with _session(routine) as session:
+    with _session(routine, _roomy_heap(matrix, rank)) as session:
         reply = session.solve(explicit, rank, which, options.tol, int(rng.integers(2**31)), _when_ready.get())
     # Writing out a Laplacian's values is part of the solve, as it is for the solvers in Python.
     tally = current_tally()
@@ -92,6 +92,11 @@ def _solve_in_r(
     if reply.partners is None:
         return Eigenpairs(reply.values, reply.vectors)
     return signed_eigenpairs(reply.values, reply.vectors, reply.partners)
+
+
+def _roomy_heap(matrix: GraphMatrix, rank: int) -> int:
+    """Bytes for the matrix and a Lanczos basis. R collects garbage whenever its heap grows, which is slow."""
+    return (64 << 20) + 12 * matrix.adjacency.nnz + 8 * matrix.size * (64 + 8 * rank)
 
 
 def _missing(package: str) -> str | None:

@@ -34,7 +34,7 @@ class Reply:
 class Session(ExitStack):
     """One process for one routine. With `measure` it warms up first, and takes the peak memory of each solve."""
 
-    def __init__(self, routine: str, *, measure: bool) -> None:
+    def __init__(self, routine: str, *, measure: bool, heap_bytes: int) -> None:
         super().__init__()
         self._routine = routine
         with ExitStack() as stack:
@@ -43,7 +43,7 @@ class Session(ExitStack):
             reading, writing = os.pipe()
             self._replies = stack.enter_context(open(reading, "rb"))
             with open(writing, "wb"):
-                self._process = self._start(writing, measure)
+                self._process = self._start(writing, measure, heap_bytes)
             stack.callback(_stop, self._process)
             stack.enter_context(killed_with_us(self._process.pid))
             self.push(stack.pop_all())
@@ -69,7 +69,7 @@ class Session(ExitStack):
         counted = int(products) if products >= 0 else None
         return Reply(values, vectors, partners, float(seconds), max(int(peak_bytes), 0), counted)
 
-    def _start(self, reply_descriptor: int, measure: bool) -> subprocess.Popen:
+    def _start(self, reply_descriptor: int, measure: bool, heap_bytes: int) -> subprocess.Popen:
         arguments = [self._routine, f"/dev/fd/{reply_descriptor}", "measure" if measure else "plain"]
         return subprocess.Popen(
             ["Rscript", "--no-init-file", str(SCRIPT), *arguments],
@@ -77,7 +77,7 @@ class Session(ExitStack):
             stdout=self._log,
             stderr=self._log,
             pass_fds=[reply_descriptor],
-            env={**os.environ, **_thread_settings(), "TMPDIR": self._folder},
+            env={**os.environ, **_thread_settings(), "TMPDIR": self._folder, "R_VSIZE": f"{heap_bytes >> 20}M"},
         )
 
     def _send(self, *parts: tuple[object, type]) -> None:
