@@ -87,7 +87,7 @@ def _to_number(value: Any, kind: type) -> int | float | None:
     if isinstance(value, bool) or not isinstance(value, str | Real):
         return None
     if kind is int and (isinstance(value, Integral) or str(value).isdecimal()):
-        return int(value)
+        return int(str(value))
     try:
         number = float(value)
     except ValueError:

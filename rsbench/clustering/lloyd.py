@@ -153,12 +153,12 @@ def _assign(
                     chosen[at] = cluster if closer else chosen[at]
                     nearest[at] = trial[at] if closer else nearest[at]
             for at in range(length):
-                point, cluster = np.uint64(start + at), np.uint32(chosen[at])
+                point, label = np.uint64(start + at), np.uint32(chosen[at])
                 weight = weights[point] if len(weights) else 1.0
                 inertia += weight * nearest[at]
-                own_sums[cluster, dimensions] += weight
+                own_sums[label, dimensions] += weight
                 for dimension in range(dimensions):
-                    own_sums[cluster, dimension] += weight * coordinates[dimension, point]
+                    own_sums[label, dimension] += weight * coordinates[dimension, point]
                 if len(distances):
                     distances[point] = nearest[at]
         for cluster in range(clusters):
