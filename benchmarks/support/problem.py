@@ -90,7 +90,7 @@ problem_of = cache(Problem)  # asv calls `setup` again before every sample.
 class SolveSuite(Suite):
     """A suite whose `time_` benchmarks call `timed_solve`, and whose `setup` sets `problem`."""
 
-    repeat = (2, 4, 0.15)
+    repeat = (1, 10, 0.14)
     problem: Problem
     _seconds = 0.0
     _warm = False

@@ -13,7 +13,7 @@ REGRESSION = 1
 @click.argument("after")
 @click.option("--bench", "patterns", multiple=True, metavar="REGEX", help="Only benchmarks that match. Repeatable.")
 @click.option("--profile", type=click.Choice(["quick", "full"]), help="For revisions: full adds the networks. [quick]")
-@click.option("--rounds", type=click.IntRange(min=2), metavar="N", help="For revisions: turns that each takes. [6]")
+@click.option("--rounds", type=click.IntRange(min=2), metavar="N", help="For revisions: the least number of turns. [6]")
 def compare(before: str, after: str, patterns: tuple[str, ...], profile: str | None, rounds: int | None) -> None:
     """Compare two git revisions, through asv, or two folders from `rsbench run`, and print Markdown.
 

@@ -13,7 +13,7 @@ from rsbench.report import units
 from rsbench.report.comparison.asv_driver import Suite
 from rsbench.report.comparison.evidence import Evidence
 from rsbench.report.comparison.revisions import Repository, Revision, prune
-from rsbench.report.comparison.rounds import CONFIRMATION, ROUNDS, measure_pairs
+from rsbench.report.comparison.rounds import LOOKS, ROUNDS, measure_pairs
 from rsbench.spec import require
 
 logger = logging.getLogger(__name__)
@@ -73,8 +73,8 @@ def _warnings(repository: Repository, before: Revision, after: Revision, package
 
 def _method(rounds: int) -> str:
     return (
-        f"The revisions took turns for {units.counted(rounds, 'round')}, each in a new process. "
-        f"Whatever seemed changed was judged on {CONFIRMATION * rounds} fresh rounds."
+        f"The revisions took turns for {units.counted(rounds, 'round')}, each in a new process, "
+        f"and for up to {rounds * 2 ** (LOOKS - 1)} on whatever was in doubt."
     )
 
 

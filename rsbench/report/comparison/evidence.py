@@ -20,7 +20,7 @@ class Pair:
     """One measure of one subject, such as the solve time of a solver on a graph.
 
     A unit other than seconds and bytes is an accuracy. `paired` means that samples in the same position belong
-    together: they are from one round, or one seed.
+    together: they are from one round, or one seed. `looks` is how often the samples could be judged as they grew.
     """
 
     subject: str
@@ -30,6 +30,7 @@ class Pair:
     after: Side
     paired: bool = False
     higher_is_better: bool = False
+    looks: int = 1
 
     @property
     def by_ratio(self) -> bool:

@@ -1,4 +1,4 @@
-"""The order of measurement: a short look at everything, then a fresh and longer one at whatever seems changed."""
+"""The order of measurement: a short look at everything, then longer ones at whatever is still in doubt."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rsbench.report import units
 from rsbench.report.comparison.evidence import Pair, Side
-from rsbench.report.comparison.verdicts import is_suspect
+from rsbench.report.comparison.verdicts import judge, needs_more_samples
 
 if TYPE_CHECKING:
     from rsbench.report.comparison.asv_driver import Item
@@ -16,31 +16,32 @@ logger = logging.getLogger(__name__)
 Measurer = Callable[["Item"], Side]
 
 ROUNDS = 6
-CONFIRMATION = 3  # A suspect gets this many times the rounds.
+LOOKS = 4  # The rounds double from one look to the next.
 MEMORY_SHARE = 3  # Memory is steady, and needs only one in this many rounds.
 
 
 def measure_pairs(items: Sequence["Item"], before: Measurer, after: Measurer, rounds: int = ROUNDS) -> list[Pair]:
-    """A suspect's first samples are dropped: it was picked for them, so they would overstate its change."""
-    logger.info("Measuring %s in %s.", units.counted(len(items), "benchmark"), units.counted(rounds, "round"))
-    pairs = _alternate(items, before, after, rounds)
-    suspects = [item for item, pair in pairs.items() if is_suspect(pair)]
-    if suspects:
-        logger.info("Measuring again the %s that may have changed.", units.counted(len(suspects), "benchmark"))
-        pairs |= _alternate(suspects, before, after, CONFIRMATION * rounds)
-    return list(pairs.values())
-
-
-def _alternate(items: Sequence["Item"], before: Measurer, after: Measurer, rounds: int) -> dict["Item", Pair]:
-    """In each round a benchmark runs on both sides back to back, and the side that goes first takes turns."""
-    pairs = {item: Pair(item.subject, item.measure, item.benchmark["unit"], Side(), Side(), True) for item in items}
-    for number in range(rounds):
-        for item, pair in pairs.items():
-            if pair.measured and number < _rounds_for(pair, rounds):
-                turns = [(pair.before, before), (pair.after, after)]
-                for side, measure in reversed(turns) if number % 2 else turns:
-                    _add(side, measure(item), pair.by_ratio)
+    """Each look is another chance of a false alarm, so the pairs carry the number of looks for the verdict."""
+    pairs = [Pair(i.subject, i.measure, i.benchmark["unit"], Side(), Side(), paired=True, looks=LOOKS) for i in items]
+    in_doubt, done = list(zip(items, pairs, strict=True)), 0
+    for total in (rounds * 2**look for look in range(LOOKS)):
+        logger.info("Rounds %d to %d: %s.", done + 1, total, units.counted(len(in_doubt), "benchmark"))
+        for number in range(done, total):
+            for item, pair in in_doubt:
+                if pair.measured and len(pair.before.samples) < min(number + 1, _rounds_for(pair, total)):
+                    _take_turns(item, pair, before, after)
+        findings = zip(items, judge(pairs), strict=True)
+        in_doubt, done = [(item, each.pair) for item, each in findings if needs_more_samples(each)], total
+        if not in_doubt:
+            break
     return pairs
+
+
+def _take_turns(item: "Item", pair: Pair, before: Measurer, after: Measurer) -> None:
+    """Run both sides back to back. The side that goes first changes with each round."""
+    turns = [(pair.before, before), (pair.after, after)]
+    for side, measure in reversed(turns) if len(pair.before.samples) % 2 else turns:
+        _add(side, measure(item), pair.by_ratio)
 
 
 def _rounds_for(pair: Pair, rounds: int) -> int:

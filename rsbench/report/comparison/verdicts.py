@@ -8,11 +8,13 @@ from statistics import median
 
 from rsbench.report.comparison.evidence import Pair
 from rsbench.report.comparison.intervals import Shift, independent_shift, paired_shift
-from rsbench.report.history import ACCURACY_STEP, SMALLEST_BYTES, SMALLEST_STEP
+from rsbench.report.history import ACCURACY_STEP, SMALLEST_STEP
 
 SIGNIFICANCE = 0.05
 TOLERANCES = {"residual": 1e-3, "share of variance": 1e-3}  # Any other accuracy, such as ARI, has ACCURACY_STEP.
 NOISY = 1.3  # An unchanged benchmark whose interval reaches this ratio could hide a real regression.
+SMALLEST_BYTES = 4e6  # Two huge pages. The heap's layout alone moves a peak by 1 MB or so, in every round alike.
+_RULED_OUT, _RULING_OUT_RISK = 1.25, 0.2  # Measuring can stop once the 80% interval excludes this ratio.
 _FLOORS = {"seconds": 1e-9, "bytes": 4096}  # A solve can add no memory at all, and zero has no logarithm.
 
 
@@ -77,22 +79,28 @@ def judge(pairs: list[Pair]) -> list[Finding]:
         if not pair.measured:
             findings.append(Finding(pair, _BY_STATUS[pair.before.status, pair.after.status]))
         elif pair.by_ratio:
-            findings.append(_judge_ratio(pair, SIGNIFICANCE / rivals[pair.unit]))
+            findings.append(_judge_ratio(pair, SIGNIFICANCE / (rivals[pair.unit] * pair.looks)))
         else:
             findings.append(_judge_accuracy(pair))
     return findings
 
 
-def is_suspect(pair: Pair) -> bool:
-    """Whether a first look at time or memory shows enough of a change to be worth measuring properly."""
-    if not pair.measured or not pair.by_ratio or _too_few_bytes(pair):
+def needs_more_samples(finding: Finding) -> bool:
+    """Whether time or memory has neither clearly changed nor clearly stayed near where it was."""
+    pair = finding.pair
+    if finding.verdict != Verdict.UNCHANGED or not pair.by_ratio or _too_few_bytes(pair):
         return False
-    return abs(_shift(pair).estimate) >= math.log(SMALLEST_STEP)
+    interval = _shift(pair).interval(_RULING_OUT_RISK)
+    return interval is None or interval[1] >= math.log(_RULED_OUT) or _large_enough(pair)
+
+
+def _large_enough(pair: Pair) -> bool:
+    return abs(_shift(pair).estimate) >= math.log(SMALLEST_STEP) and not _too_few_bytes(pair)
 
 
 def _judge_ratio(pair: Pair, significance: float) -> Finding:
     shift, verdict = _shift(pair), Verdict.UNCHANGED
-    if is_suspect(pair) and shift.excludes_zero(significance):
+    if _large_enough(pair) and shift.excludes_zero(significance):
         verdict = _UP_AND_DOWN[pair.unit][shift.estimate < 0]
     logarithms = shift.interval(SIGNIFICANCE)
     return Finding(

@@ -1,8 +1,10 @@
+from itertools import cycle
+
 import numpy as np
 
 from rsbench.report.comparison.asv_driver import Item
 from rsbench.report.comparison.evidence import Side
-from rsbench.report.comparison.rounds import CONFIRMATION, ROUNDS, measure_pairs
+from rsbench.report.comparison.rounds import LOOKS, ROUNDS, measure_pairs
 from rsbench.report.comparison.verdicts import judge
 
 
@@ -29,10 +31,15 @@ def test_a_process_gives_one_sample_of_time_and_every_seed_of_accuracy():
     assert accuracy.after.samples == [3.0, 1.0, 2.0]
 
 
-def test_a_suspect_is_judged_on_fresh_samples_alone():
-    times = iter([2.0] * ROUNDS + [1.0] * CONFIRMATION * ROUNDS)
-    (pair,) = measure_pairs([item("x")], lambda _: Side("ok", [1.0]), lambda _: Side("ok", [next(times)]))
-    assert pair.after.samples == [1.0] * CONFIRMATION * ROUNDS
+def test_only_a_benchmark_in_doubt_is_measured_further_and_not_for_ever():
+    swings = cycle([0.02, 50.0])
+
+    def after(each):
+        return Side("ok", [{"same": 1.0, "slower": 2.0}.get(each.measure) or next(swings)])
+
+    pairs = measure_pairs([item("same"), item("slower"), item("noisy")], lambda _: Side("ok", [1.0]), after)
+    assert [len(pair.after.samples) for pair in pairs] == [ROUNDS, ROUNDS, ROUNDS * 2 ** (LOOKS - 1)]
+    assert judge(pairs)[2].inconclusive
 
 
 def test_one_failure_among_the_rounds_is_kept():
@@ -48,10 +55,10 @@ def test_a_simulated_noisy_machine_gives_few_false_alarms_and_few_misses():
         def measure(each):
             drift[0] = 0.98 * drift[0] + rng.normal(0, 0.04)
             stall = 2 if rng.random() < 0.05 else 1
-            return Side("ok", [np.exp(drift[0] + rng.normal(0, 0.06)) * stall * (1.3 if each is slowed else 1)])
+            return Side("ok", [np.exp(drift[0] + rng.normal(0, 0.14)) * stall * (1.3 if each is slowed else 1)])
 
         return measure
 
-    verdicts = [judge(measure_pairs(items, machine(None), machine(items[0]))) for _ in range(100)]
-    assert sum(findings[0].verdict == "slower" for findings in verdicts) >= 95
+    verdicts = [judge(measure_pairs(items, machine(None), machine(items[0]))) for _ in range(60)]
+    assert sum(findings[0].verdict == "slower" for findings in verdicts) >= 54
     assert sum(finding.regression for findings in verdicts for finding in findings[1:]) <= 2
