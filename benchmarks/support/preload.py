@@ -7,6 +7,7 @@ import faulthandler
 import gc
 import sys
 from contextlib import suppress
+from typing import Any
 
 from .. import kernel, kmeans, krylov, loading, solvers
 from .profile import QUICK_GRAPH, QUICK_SOLVERS
@@ -16,7 +17,7 @@ LONGEST_SECONDS = 900  # asv puts no limit on this step.
 
 def _warm_up() -> None:
     """Users' solvers and scikit-learn's OpenMP stay out: a crash here would fail everything, and OpenMP cannot fork."""
-    calls = [
+    calls: list[tuple[Any, str, tuple]] = [
         *((solvers.Solve, "time_solve", (solver, QUICK_GRAPH)) for solver in QUICK_SOLVERS),
         (solvers.Solve, "track_ari_disagreement", ("krylov", QUICK_GRAPH)),
         *((krylov.Laplacian, "time_solve", (tol, QUICK_GRAPH)) for tol in krylov.Laplacian.params[0]),

@@ -85,8 +85,8 @@ def _pairs(subject: str, old: Entry | None, new: Entry | None) -> Iterator[Pair]
         return
     for measure in MEASURES:
         before, after = (_by_seed(solver, measure.field) for _, solver in (old, new))
-        sides = [Side("ok" if values else "absent", list(values.values())) for values in (before, after)]
-        pair = Pair(subject, measure.name, measure.unit, *sides, higher_is_better=measure.unit == "ARI")
+        first, second = (Side("ok" if each else "absent", list(each.values())) for each in (before, after))
+        pair = Pair(subject, measure.name, measure.unit, first, second, higher_is_better=measure.unit == "ARI")
         pair.paired = not pair.by_ratio and list(before) == list(after)
         if (before or after) and (timing.measured or not pair.by_ratio):
             yield pair
