@@ -4,8 +4,9 @@ from .support.inputs import skip_if_absent
 from .support.problem import SolveSuite, problem_of
 from .support.profile import by_profile
 
-SOLVERS = ["projection", "sampling", "krylov"]
-DEGREE = 20
+# At the default q=2, projection finds no eigenvector of the larger graphs here, and a rejected answer has no time.
+SOLVERS = ["projection:q=4", "sampling", "krylov"]
+DEGREE = 40
 
 
 def _block_model(edges: int, communities: int = 4) -> str:
