@@ -1,5 +1,6 @@
 """`rsbench compare`."""
 
+import signal
 import sys
 from contextlib import redirect_stdout
 
@@ -24,8 +25,13 @@ def compare(before: str, after: str, patterns: tuple[str, ...], profile: str | N
     from rsbench.report.comparison.verdicts import judge
     from rsbench.report.render.markdown import render_markdown
 
-    with redirect_stdout(sys.stderr):  # asv prints its own messages.
-        evidence = collect_evidence(before, after, patterns, profile, rounds)
+    # asv's servers are in process groups of their own, so stop them on SIGTERM as on Ctrl-C.
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with redirect_stdout(sys.stderr):  # asv prints its own messages.
+            evidence = collect_evidence(before, after, patterns, profile, rounds)
+    finally:
+        signal.signal(signal.SIGTERM, handler)
     findings = judge(evidence.pairs)
     click.echo(render_markdown(comparison_page(evidence, findings)).encode("utf-8"), nl=False)
     if any(finding.regression for finding in findings):
