@@ -20,7 +20,7 @@ SPEC = "dcsbm:n=3001,k=3"
 def messy_rows(weights=None):
     """Gappy and negative ids, loops, repeats, both directions, and a node that has only a loop."""
     rng = np.random.default_rng(0)
-    ids = rng.choice(10**6, 200, replace=False) * 10**7 - 10**12
+    ids = np.sort(rng.choice(10**6, 200, replace=False)) * 10**7 - 10**12  # Hubs come first.
     ends = np.vstack([ids[(rng.random((3000, 2)) ** 2 * 200).astype(int)], [[5, 5]]]).tolist()
     return ends if weights is None else [[*pair, rng.choice(weights)] for pair in ends]
 
