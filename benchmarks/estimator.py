@@ -1,61 +1,60 @@
 """RandomizedSpectralClustering beside scikit-learn's SpectralClustering, from the adjacency matrix to labels."""
 
-import os
 import warnings
-from functools import partial
+from functools import cache
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
-from sklearn.cluster import SpectralClustering
-from sklearn.metrics import adjusted_rand_score
 
-import rsbench
+from .support.inputs import graph_of, skip_if_absent
+from .support.profile import by_profile
+from .support.timing import Suite, unit
 
-GRAPHS = {
-    "polblogs": "polblogs",
-    "email-eu-core": "email-eu-core",
-    "synthetic-3k": "dcsbm:n=3000,k=4",
-    "synthetic-100k": "dcsbm:n=100000,k=4",
-}
-SCIKIT_LEARN = {"sklearn-arpack": "arpack", "sklearn-lobpcg": "lobpcg"}
 # With ARPACK, scikit-learn factorises the Laplacian, which fills in almost completely on a random graph.
 MOST_NODES_TO_FACTORISE = 10_000
 
 
-def _estimator_class(solver: str) -> Any:
-    if solver in SCIKIT_LEARN:
-        return partial(SpectralClustering, affinity="precomputed", eigen_solver=SCIKIT_LEARN[solver])
-    return rsbench.RandomizedSpectralClustering
+def _fit(estimator: Any, dataset: str) -> Any:
+    with warnings.catch_warnings(action="ignore"):  # scikit-learn's LOBPCG warns when it stops early.
+        return estimator.fit(graph_of(dataset).adjacency)
 
 
-class Estimator:
-    """Each at its defaults, on the largest component, since scikit-learn's method needs a connected graph."""
+@cache
+def _warm_estimator(solver: str, dataset: str) -> Any:
+    with skip_if_absent():
+        from rsbench.clustering.estimator import RandomizedSpectralClustering
+    from sklearn.cluster import SpectralClustering
 
-    version = "1"
-    params = (["rsbench", *SCIKIT_LEARN], list(GRAPHS))
+    graph = graph_of(dataset)
+    if solver == "sklearn-arpack" and graph.n_nodes > MOST_NODES_TO_FACTORISE:
+        raise NotImplementedError("too large to factorise")
+    clusters = np.unique(np.asarray(graph.labels)).size
+    if solver == "rsbench":
+        return _fit(RandomizedSpectralClustering(clusters, random_state=0), dataset)
+    method = solver.removeprefix("sklearn-")
+    return _fit(SpectralClustering(clusters, affinity="precomputed", eigen_solver=method, random_state=0), dataset)
+
+
+class Estimator(Suite):
+    """Each at its defaults, on connected graphs, which scikit-learn's method needs."""
+
+    version = "2"
+    rounds = 1
+    repeat = (3, 3, 60.0)
+    params = (
+        ["rsbench", "sklearn-arpack", "sklearn-lobpcg"],
+        by_profile(["dcsbm:n=3000,k=4"], ["polblogs", "email-eu-core", "dcsbm:n=100000,k=4"]),
+    )
     param_names = ("solver", "dataset")
-    timeout = 300
 
     def setup(self, solver: str, dataset: str) -> None:
-        try:
-            with patch.dict(os.environ, RSBENCH_OFFLINE="1"):  # Real networks come from the cache or the mirror.
-                self.graph = rsbench.load_graph(GRAPHS[dataset], largest_component=True)
-            self.estimator = _estimator_class(solver)(np.unique(np.asarray(self.graph.labels)).size, random_state=0)
-        except (AttributeError, ImportError, rsbench.InputError) as error:
-            raise NotImplementedError(str(error)) from error
-        if solver == "sklearn-arpack" and self.graph.n_nodes > MOST_NODES_TO_FACTORISE:
-            raise NotImplementedError("too large to factorise")
-        self._fit()  # Compiles and warms up.
+        self.estimator = _warm_estimator(solver, dataset)
 
     def time_fit(self, solver: str, dataset: str) -> None:
-        self._fit()
+        _fit(self.estimator, dataset)
 
+    @unit("1 - ARI")
     def track_ari_disagreement(self, solver: str, dataset: str) -> float:
-        return 1 - adjusted_rand_score(self.graph.labels, self.estimator.labels_)
+        from sklearn.metrics import adjusted_rand_score
 
-    track_ari_disagreement.unit = "1 - ARI"  # type: ignore[attr-defined]
-
-    def _fit(self) -> None:
-        with warnings.catch_warnings(action="ignore"):  # scikit-learn's LOBPCG warns when it stops early.
-            self.estimator.fit(self.graph.adjacency)
+        return 1 - adjusted_rand_score(graph_of(dataset).labels, self.estimator.labels_)
