@@ -20,6 +20,7 @@ _OVERLAP = 0.2  # The basis may lose this share of the tolerance in orthogonalit
 _MARGIN = 0.95  # Estimated residuals must leave room for that.
 _TRUSTED_RESTARTS = 4  # Rounding builds up over restarts; after more, float32 residuals are measured.
 _FIXED_STEP_COST = 200_000  # A step's Python overhead, in stored entries.
+_MOST_NODES_FOR_FOUR_COLUMNS = 2**21  # They then fill a cache of 32 MiB.
 _CLOSE = 8  # Ritz values within this many tolerances may be copies of one eigenvalue.
 
 
@@ -42,7 +43,7 @@ def block_krylov(
     operator: Operator, rank: int, which: Which, options: KrylovOptions, rng: np.random.Generator
 ) -> Eigenpairs:
     """Run block Lanczos; run it again in float64, or with a wider block, if its answer shows a need."""
-    width = options.block or _block_width(rank)
+    width = options.block or _block_width(operator.size, rank)
     if options.tol < 4 * _ROUNDING * np.finfo(np.float32).eps:
         operator = operator.in_double_precision()
     while True:
@@ -65,8 +66,11 @@ def block_krylov(
         del lanczos, vectors  # Free this basis before the next is made.
 
 
-def _block_width(rank: int) -> int:
-    return 2 if rank <= 3 else 4 if rank <= 8 else 8 if rank <= 16 else 16
+def _block_width(size: int, rank: int) -> int:
+    """A wider block needs fewer products. They cost hardly more, unless the block leaves the processor's cache."""
+    if rank > 8:
+        return 8 if rank <= 16 else 16
+    return 2 if rank <= 3 or size > _MOST_NODES_FOR_FOUR_COLUMNS else 4
 
 
 def _capacity(rank: int, width: int, wanted: int | None) -> int:

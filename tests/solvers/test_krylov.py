@@ -42,10 +42,11 @@ def test_repeated_eigenvalues_are_all_found(matrix, rank, tol):
         assert residual(matrix, pairs) <= tol
 
 
-def test_close_eigenvalues_of_ego_twitter_are_all_found(real_file):
+@pytest.mark.parametrize("spec", ["krylov", "krylov:block=2"])
+def test_close_eigenvalues_of_ego_twitter_are_all_found(real_file, spec):
     graph = rsbench.load_graph(real_file("ego-Twitter.edges.txt.gz"))
     for seed in range(20):
-        pairs = rsbench.solve(graph, 4, "krylov", seed=seed)
+        pairs = rsbench.solve(graph, 4, spec, seed=seed)
         assert_allclose(pairs.values, [209.251467, 190.599651, 145.081161, 139.038014], rtol=1e-4)
 
 
