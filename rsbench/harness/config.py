@@ -1,5 +1,6 @@
 """A study from settings by name, as a TOML file and the command line both give them."""
 
+import os
 import tomllib
 from collections.abc import Mapping
 from itertools import product
@@ -104,4 +105,10 @@ def _beside(value: Any, folder: Path, key: str = "") -> Any:
     if not isinstance(value, str) or folder == Path() or key not in ("out", "datasets", "solvers", "name", "labels"):
         return value
     file = value[: value.index(".py:") + 3] if ".py:" in value else value
-    return str(folder / file) + value[len(file) :] if key == "out" or (folder / file).is_file() else value
+    return _tidy(folder / file) + value[len(file) :] if key == "out" or (folder / file).is_file() else value
+
+
+def _tidy(path: Path) -> str:
+    """Drop `x/..` from a path, which names a dataset in reports, unless a link makes that another place."""
+    shorter = Path(os.path.normpath(path))
+    return str(shorter if shorter.resolve() == path.resolve() else path)

@@ -40,6 +40,13 @@ def test_paths_are_taken_from_the_study_folder(tmp_path):
     assert case.graph_options == {"labels": f"{tmp_path}/truth.csv"}
 
 
+def test_a_path_out_of_the_study_folder_is_named_plainly(tmp_path):
+    (tmp_path / "g.txt").touch()
+    (tmp_path / "studies").mkdir()
+    [case] = study_from('datasets = ["../g.txt"]', tmp_path / "studies").cases
+    assert case.dataset == f"{tmp_path}/g.txt"
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
