@@ -6,7 +6,7 @@ from statistics import median
 from rsbench.report import units
 from rsbench.report.noise import clearly_differ
 from rsbench.report.summary import CaseSummary, SolverSummary
-from rsbench.report.tradeoffs import Target, contenders, families, kmeans_unstable, targets
+from rsbench.report.tradeoffs import Target, contenders, decisive_targets, families, kmeans_unstable
 
 _RESIDUAL = "residual ≤ "
 _NOISY_SPREAD = 0.5
@@ -38,7 +38,7 @@ class Verdict:
 
 def verdicts(case: CaseSummary) -> list[Verdict]:
     found = []
-    for target in targets(case) if case.key.profiled else []:
+    for target in decisive_targets(case) if case.key.profiled else []:
         ranked = contenders(case, target)
         beaten = [solver for solver in ranked[1:] if clearly_differ(ranked[0].seconds, solver.seconds)]
         found.append(Verdict(target, [solver for solver in ranked if solver not in beaten], beaten))
@@ -128,7 +128,8 @@ def _unstable_clusters(case: CaseSummary) -> str:
     floors = case.noise_floors()
     return (
         f"k-means is unstable here: under another seed the reference agrees with itself at ARI "
-        f"{units.score(median(floors))} (lowest {units.score(min(floors))}). The shared-start ARI leaves that out."
+        f"{units.score(median(floors))} (lowest {units.score(min(floors))}). So the plain ARI names no winner; the "
+        "shared-start ARI leaves that luck out."
     )
 
 

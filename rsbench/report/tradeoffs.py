@@ -38,6 +38,11 @@ def targets(case: CaseSummary) -> list[Target]:
     return [target for target in (TARGETS[0], *extra, *TARGETS[1:]) if case.fact(target.field) is not None]
 
 
+def decisive_targets(case: CaseSummary) -> list[Target]:
+    """Those that may name a winner. An ARI that the reference itself misses is reached by k-means' luck."""
+    return [target for target in targets(case) if not (target.field == "ari_reference" and kmeans_unstable(case))]
+
+
 def kmeans_unstable(case: CaseSummary) -> bool:
     return min(case.noise_floors(), default=1) < GOOD_ARI
 

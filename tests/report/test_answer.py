@@ -72,6 +72,13 @@ def test_the_answer_says_when_agreement_means_little(steady, answer, fields, war
     assert warning not in answer(steady("krylov", 1))
 
 
+def test_kmeans_luck_names_no_winner(steady, cases_of):
+    lucky = steady("projection", 3, residual=0.05, ari_noise_floor=0.4)
+    (case,) = cases_of(lucky + steady("eigsh", 1, ari_reference=0.4, ari_noise_floor=0.4))
+    assert conclusions(case)[0].startswith("For shared-start ARI ≥ 0.99 or residual")
+    assert not any("use projection" in sentence for sentence in conclusions(case))
+
+
 def test_one_cluster_by_request_is_not_degenerate(steady, answer):
     assert "Degenerate" not in answer(steady("krylov", 1, clusters=1, cluster_sizes=[100]))
 

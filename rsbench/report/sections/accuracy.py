@@ -1,13 +1,13 @@
 """What accuracy each solver reached, and how soon."""
 
 from rsbench.report import units
-from rsbench.report.answer import Verdict, verdicts
+from rsbench.report.answer import verdicts
 from rsbench.report.charts.accuracy import scree_chart, tradeoff_chart
 from rsbench.report.charts.marks import KERNEL_KEY, Looks
 from rsbench.report.document import Block, Cell, Chart, Table
 from rsbench.report.sections.cells import median_cell, solver_cell
 from rsbench.report.summary import CaseSummary, SolverSummary
-from rsbench.report.tradeoffs import families, fastest_to_reach, pareto_front, targets
+from rsbench.report.tradeoffs import Target, families, fastest_to_reach, pareto_front, targets
 from rsbench.report.units import number_cell
 
 
@@ -35,25 +35,26 @@ def spectrum_blocks(case: CaseSummary) -> list[Block]:
 
 
 def time_to_reach_table(case: CaseSummary, looks: Looks) -> Table:
-    found = verdicts(case)
+    winners = {verdict.target: verdict.winners for verdict in verdicts(case)}
+    shown = targets(case)
     rows = [
-        [solver_cell(members[0], looks, name), *(_reach_cell(members, verdict) for verdict in found)]
+        [solver_cell(members[0], looks, name), *(_reach_cell(members, t, winners.get(t, [])) for t in shown)]
         for name, members in families(case).items()
     ]
     caption = (
         "Time to reach each accuracy: the median time of the solver's fastest setting, among those run, that gets "
         "there in every repeat. The winner, and any within noise of it, are in bold."
     )
-    return Table(["Solver", *(verdict.target.label for verdict in found)], rows, caption)
+    return Table(["Solver", *(target.label for target in shown)], rows, caption)
 
 
-def _reach_cell(members: list[SolverSummary], verdict: Verdict) -> Cell:
-    best = fastest_to_reach(members, verdict.target)
+def _reach_cell(members: list[SolverSummary], target: Target, winners: list[SolverSummary]) -> Cell:
+    best = fastest_to_reach(members, target)
     if best is None:
         ran = any(trial["status"] != "unavailable" for solver in members for trial in solver.trials)
         return Cell("not reached" if ran else "unavailable")
     setting = f"({best.knob}={best.options[best.knob]}) " if len(members) > 1 and best.knob in best.options else ""
-    return Cell(setting + units.seconds(best.time), best.time, strong=best in verdict.winners)
+    return Cell(setting + units.seconds(best.time), best.time, strong=best in winners)
 
 
 def _error_table(case: CaseSummary, looks: Looks) -> Table:
