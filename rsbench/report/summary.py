@@ -194,17 +194,19 @@ class CaseSummary:
 
 def summarise(runs: list[Run]) -> list[CaseSummary]:
     grouped: dict[CaseKey, dict[str, list[Trial]]] = defaultdict(lambda: defaultdict(list))
+    machines: dict[CaseKey, dict[str, Any]] = {}  # By case, since each run measures the bandwidth anew.
     for run in runs:
         versions = run.provenance.get("packages", {})
         packages = ", ".join(f"{name} {versions[name]}" for name in _TIMED_PACKAGES if name in versions)
         for trial in run.records:
             case: list[Any] = [trial.get(field, _DEFAULTS.get(field)) for field in CaseKey._fields[:-1]]
-            grouped[CaseKey._make([*case, packages])][trial["solver"]].append(trial)
-    machines = {name: facts for run in runs for name, facts in run.provenance.get("machines", {}).items()}
+            key = CaseKey._make([*case, packages])
+            grouped[key][trial["solver"]].append(trial)
+            machines[key] = machines.get(key) or run.provenance.get("machines", {}).get(key.hardware, {})
     cases = []
     for key, by_spec in grouped.items():
         solvers = sorted((SolverSummary(*item) for item in by_spec.items()), key=lambda solver: solver.time)
-        cases.append(CaseSummary(key, _title(key, solvers, list(grouped)), solvers, machines.get(key.hardware, {})))
+        cases.append(CaseSummary(key, _title(key, solvers, list(grouped)), solvers, machines[key]))
     return cases
 
 

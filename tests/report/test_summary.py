@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from rsbench.report.runs import read_runs
+from rsbench.report.runs import Run, read_runs
 from rsbench.report.summary import summarise
 
 
@@ -70,3 +70,11 @@ def test_sampling_time_can_be_left_out(trials, cases_of):
 def test_same_function_name_in_two_files_is_two_solvers(trials, cases_of):
     records = trials("mine", [1], solver="a.py:solve:k=1") + trials("mine", [2], solver="b.py:solve")
     assert [solver.name for solver in cases_of(records)[0].solvers] == ["a.py:solve", "b.py:solve"]
+
+
+def test_a_merged_case_keeps_the_bandwidth_of_its_own_run(steady):
+    runs = [
+        Run(name, steady("krylov", 1, dataset=name), {"machines": {"box": {"bandwidth_bytes_per_second": rate}}}, {})
+        for name, rate in (("first", 22), ("second", 16))
+    ]
+    assert [case.machine["bandwidth_bytes_per_second"] for case in summarise(runs)] == [22, 16]
