@@ -1,5 +1,7 @@
 from collections import Counter
 
+import pytest
+
 from rsbench.suite.search import Finalist
 from rsbench.suite.timing import time_finalists
 from rsbench.suite.track import Setting
@@ -26,3 +28,18 @@ def test_a_miss_stays_on_the_record_of_a_solver_with_no_other_setting(track, ent
     course = track(lambda trial: (1.0, 0.5 if trial.seed == 2 else 0.001))
     records = time_finalists(course, [Finalist(entrant("auto", "rsbench", values=(1e-3,)), (Setting(0, 0),), 1.0)])
     assert [(record.phase, record.subspace_error > 0.01) for record in records] == [("timed", n == 2) for n in range(5)]
+
+
+@pytest.mark.parametrize(("other_seconds", "fastest"), [(1.5, "float32"), (1.1, "float64")])
+def test_after_many_misses_a_peer_is_timed_at_its_quickest_setting_that_holds(track, entrant, other_seconds, fastest):
+    tolerances = tuple(10.0**-digits for digits in range(1, 10))
+
+    def behaviour(trial):
+        if trial.solver.options["precision"] == "float64":
+            return other_seconds, 0.001
+        return (1.2, 0.001) if trial.solver.options["tol"] <= tolerances[6] else (1.0, 0.5)
+
+    peer = entrant("peer", precisions=("float32", "float64"), values=tolerances)
+    records = time_finalists(track(behaviour), [Finalist(peer, (Setting(0, 0), Setting(1, 0)), 1.0)])
+    timed = [(record.options["precision"], record.solve_seconds) for record in records if record.phase == "timed"]
+    assert timed == [(fastest, min(other_seconds, 1.2))] * 5
