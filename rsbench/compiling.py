@@ -8,11 +8,14 @@ import time
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
 from weakref import WeakSet
 
 from numba import config, njit
 from numba.core import event
+from numba.extending import register_jitable
 
 logger = logging.getLogger(__name__)
 
@@ -22,6 +25,8 @@ _NOTICE_GIVEN, _COMPILING_ANNOUNCED = "RSBENCH_UNCACHED_NOTICE_GIVEN", "RSBENCH_
 _PRIVATE_OPTIONS = ("no_cfunc_wrapper", "no_rewrites", "_nrt")
 
 _ours: WeakSet[Any] = WeakSet()
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -43,10 +48,20 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         if cache:
             with suppress(AttributeError, ImportError):
                 _share_cache(dispatcher)
+                _watch_neighbours(dispatcher, function)
         _ours.add(dispatcher)
         return dispatcher
 
     return decorate
+
+
+def jitable(function: Function) -> Function:
+    """Leave a function as it is for Python, and let kernels call it. It must not allocate."""
+    options = {"_nrt": False, "no_rewrites": True}
+    register_jitable(error_model="numpy", **{name: value for name, value in options.items() if _is_option(name)})(
+        function
+    )
+    return function
 
 
 def _is_option(name: str) -> bool:
@@ -68,6 +83,20 @@ class _Announcer(event.Listener):
 
 
 event.register("numba:compile", _Announcer())
+
+
+def _watch_neighbours(dispatcher: Any, function: Callable[..., Any]) -> None:
+    """numba renews a kernel when its own file changes, and would keep old code from the others that it calls."""
+    package, *rest = function.__module__.split(".")
+    if package == __package__ and len(rest) > 1:
+        index = dispatcher._cache._cache_file
+        index._source_stamp = index._source_stamp, _checksum_of_sources(rest[0])
+
+
+@lru_cache
+def _checksum_of_sources(subpackage: str) -> int:
+    paths = sorted((Path(__file__).parent / subpackage).rglob("*.py"))
+    return zlib.crc32(b"".join(path.read_bytes() for path in paths))
 
 
 def _share_cache(dispatcher: Any) -> None:

@@ -1,4 +1,5 @@
 import runpy
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -81,3 +82,19 @@ def test_code_is_compiled_and_kept_where_the_private_interface_has_changed(load,
     assert "in_turn" not in double.compile.__name__
     assert double(2) == 4
     assert len(list(tmp_path.glob("__pycache__/*.nbc"))) == 1
+
+
+def test_a_kernel_is_compiled_again_when_a_file_that_it_calls_has_changed(tmp_path):
+    folder = tmp_path / "rsbench" / "part"
+    folder.mkdir(parents=True)
+    (folder.parent / "__init__.py").touch()
+    shutil.copy(compiling.__file__, folder.parent)
+    (folder / "outer.py").write_text(
+        "from rsbench.compiling import compiled\nfrom rsbench.part.inner import answer\n"
+        "@compiled()\ndef ask():\n    return answer()\n"
+    )
+    for number in (1, 22):
+        inner = f"from rsbench.compiling import jitable\n@jitable\ndef answer():\n    return {number}\n"
+        (folder / "inner.py").write_text(inner)
+        program = [sys.executable, "-c", "from rsbench.part.outer import ask; print(ask())"]
+        assert int(subprocess.run(program, cwd=tmp_path, capture_output=True, check=True).stdout) == number
