@@ -1,73 +1,118 @@
 """What a filtered iteration should do after each Rayleigh-Ritz step."""
 
 import math
-from enum import Enum, auto
+from typing import Any
 
-from rsbench.linalg.goal import ROUNDINGS, Goal
-from rsbench.linalg.ritz_estimates import Ritz
-from rsbench.linalg.stopping import Stall, allowed_residuals, excess_of_block
-from rsbench.linalg.subspace import Subspace
+import numpy as np
 
-_PATIENCE = 48  # Products before a stall is believed. With fewer, a slow start is taken for one.
+from rsbench.compiling import jitable
+from rsbench.linalg.filters import plan_filter, unfinished_columns, unwanted_interval
+from rsbench.linalg.goal import FLOOR, ROUNDINGS, Bounds, allowed_residual
+from rsbench.linalg.kernels.simd import lean_kernel
+from rsbench.linalg.operator import Bias
+from rsbench.linalg.ritz_estimates import Ritz, largest
+from rsbench.linalg.stopping import Spectrum, excess_of_block, has_stalled
+
+# The verdicts. At rounding, the goal is not met and float64 allows no more.
+GO_ON, FILTER_THEN_FLOAT64, NEEDS_FLOAT64, MET, AT_ROUNDING, STALLED = range(6)
+
 _MOST_PRODUCTS = 50_000
-_MOST_STEPS = (
-    1_000  # Of Rayleigh-Ritz. A far outlying eigenvalue allows only short filters, and Lanczos is then better.
-)
+_MOST_STEPS = 1_000  # A far outlying eigenvalue allows only short filters, and Lanczos is then better.
 _NEAR_ROUNDING = 64  # Times the floor. A residual that has stopped shrinking here is rounding error, as in a hub's sum.
+_PROGRESS = np.dtype(
+    [
+        ("steps", np.int64),
+        ("products", np.int64),  # At the last step.
+        ("last_worst", np.float64),  # The last worst residual of this precision, or 0 before there is one.
+        ("level_steps", np.int64),  # In a row, near the floor.
+        ("lowest", np.float64),  # See `unwanted_interval`.
+        ("waited", np.int64),  # Products that the spare columns have missed.
+    ]
+)
 
 
-class Verdict(Enum):
-    GO_ON = auto()
-    MET = auto()
-    NEEDS_FLOAT64 = auto()
-    AT_ROUNDING = auto()  # The goal is not met, and float64 allows no more.
-    STALLED = auto()
+def new_progress() -> tuple[np.ndarray, np.ndarray]:
+    """What `judge` keeps from step to step."""
+    return np.zeros(1, _PROGRESS), np.empty((_MOST_STEPS, 2))
 
 
-class Convergence:
-    """Follows the wanted pairs from step to step.
+@lean_kernel
+def judge(
+    values: np.ndarray,
+    residuals: np.ndarray,
+    wanted: tuple[int, bool, tuple[float, ...], Bias],
+    known: tuple[float, float, float],
+    width: int,
+    products: int,
+    kept: tuple[np.ndarray, np.ndarray],
+    scratch: np.ndarray,
+) -> tuple[int, float, float, float, int, int, int]:
+    """The verdict on these Ritz pairs, the norm that has been seen, and the fields of the next `Filter`, if any.
 
-    Attributes
-    ----------
-    reductions
-        By how much the next filter should shrink each wanted residual.
-    subspace_found
-        Whether the subspace error is met, so that only residuals are left.
+    `wanted` is the rank, whether magnitudes count, the goal's `Bounds` and the start's bias. `known` is the norm so
+    far, the operator's origin and its epsilon. `scratch` has three rows. The tuples are plain ones, which numba
+    recognises much sooner than named ones.
     """
+    (rank, by_magnitude, (error, tol, residual), (cap, mean, slope)), (norm, origin, epsilon) = wanted, known
+    state, history = kept
+    ritz, reductions, progress = Ritz(values, residuals, scratch[0], scratch[1], by_magnitude), scratch[2], state[0]
+    for i in range(len(values)):
+        ritz.scores[i] = abs(values[i]) if by_magnitude else values[i]
+        ritz.sizes[i], norm = math.hypot(values[i], residuals[i]), max(norm, abs(values[i] + origin))
+    bias = max(1.0, cap / max(mean, slope * ritz.sizes[rank - 1]))
+    bounds, spectrum = Bounds(error, tol, residual), Spectrum(norm, origin, epsilon * norm)
+    low, high, progress.lowest = unwanted_interval(ritz, rank, progress.lowest)
+    excess = excess_of_block(ritz, rank, bounds, spectrum, high, bias)
+    worst, floor, single = largest(residuals, 0, rank), ROUNDINGS * spectrum.rounding, epsilon > FLOOR
+    # The filter damps the eigenvalues near zero, so nothing vouches for a wanted one that is not above them.
+    positive, met = ritz.scores[rank - 1] > floor, excess.residuals <= 1 and excess.error <= 1
+    verdict = _verdict(progress, history, products, worst, floor, positive, met, single)
+    if verdict != GO_ON:
+        return verdict, norm, 0.0, 0.0, 0, 0, len(values)
 
-    def __init__(self, rank: int, goal: Goal) -> None:
-        self._rank, self._goal = rank, goal
-        self._stall, self._steps = Stall(_PATIENCE), 0
-        self._before, self._level_steps = (0, math.inf), 0
-        self.reductions: list[float] = []
-        self.subspace_found = False
+    to_floor, out_of_reach = max(worst / (floor / 8), 4.0), False
+    for i in range(rank):
+        allowed = allowed_residual(bounds, values[i] + origin, norm)
+        reductions[i] = min(residuals[i] / (0.9 * allowed if allowed else floor), to_floor)
+        out_of_reach |= allowed < floor / 8
+    reductions[rank - 1] = max(reductions[rank - 1], min(excess.error, to_floor))
+    low, high, degree, suffices = plan_filter(ritz, rank, low, high, reductions, products, epsilon)
+    first, stop = 0, len(values)
+    if excess.error <= 1:
+        # What the filter leaves of a spare eigenvector, the next step takes out to that column's own accuracy. So the
+        # spare columns can miss as many products as they have had.
+        first, end = unfinished_columns(reductions, rank, width)
+        if end < stop and 2 * progress.waited + degree <= products:
+            stop, progress.waited = end, progress.waited + degree
+    if single and out_of_reach and suffices:  # A step after this filter would only show that float32 is used up.
+        verdict, progress.last_worst = FILTER_THEN_FLOAT64, 0.0
+    return verdict, norm, low, high, degree, first, stop
 
-    def judge(self, space: Subspace, ritz: Ritz, edge: float) -> Verdict:
-        rank, spectrum, residuals = self._rank, space.spectrum, ritz.residuals[: self._rank]
-        excess = excess_of_block(ritz, rank, self._goal, spectrum, edge, space.bias(ritz.sizes[rank - 1]))
-        worst, floor = max(residuals), ROUNDINGS * spectrum.rounding
-        # The filter damps the eigenvalues near zero, so nothing vouches for a wanted one that is not above them.
-        positive = ritz.scores[rank - 1] > floor
-        self._steps += 1
-        if self._steps > _MOST_STEPS or (not positive and worst <= floor):
-            return Verdict.STALLED
-        if excess.met and positive:
-            return Verdict.MET
-        if space.products > self._before[0]:
-            level = worst <= _NEAR_ROUNDING * floor and worst > self._before[1] / 2
-            self._before, self._level_steps = (space.products, worst), self._level_steps + 1 if level else 0
-        if not space.in_double_precision and (worst <= floor or self._level_steps):
-            self._before, self._level_steps = (space.products + 1, math.inf), 0
-            return Verdict.NEEDS_FLOAT64
-        if worst <= _NEAR_ROUNDING * floor and self._level_steps >= 3:
-            return Verdict.AT_ROUNDING
-        if self._stall.after(space.products, worst) or space.products >= _MOST_PRODUCTS:
-            return Verdict.STALLED
-        self.subspace_found = excess.error <= 1
-        allowed = allowed_residuals(ritz, rank, self._goal, spectrum)
-        to_floor = max(worst / (floor / 8), 4)
-        self.reductions = [
-            min(each / (0.9 * most or floor), to_floor) for each, most in zip(residuals, allowed, strict=True)
-        ]
-        self.reductions[-1] = max(self.reductions[-1], min(excess.error, to_floor))
-        return Verdict.GO_ON
+
+@jitable
+def _verdict(
+    progress: Any,
+    history: np.ndarray,
+    products: int,
+    worst: float,
+    floor: float,
+    positive: bool,
+    met: bool,
+    single: bool,
+) -> int:
+    if progress.steps == _MOST_STEPS or (not positive and worst <= floor):
+        return STALLED
+    history[progress.steps, 0], history[progress.steps, 1] = products, worst
+    progress.steps += 1
+    if met and positive:
+        return MET
+    near_floor = worst <= _NEAR_ROUNDING * floor
+    if products > progress.products:
+        progress.level_steps = progress.level_steps + 1 if near_floor and 0 < progress.last_worst < 2 * worst else 0
+        progress.products, progress.last_worst = products, worst
+    if single and (worst <= floor or progress.level_steps > 0):
+        progress.products, progress.last_worst, progress.level_steps = products + 1, 0.0, 0
+        return NEEDS_FLOAT64
+    if near_floor and progress.level_steps >= 3:
+        return AT_ROUNDING
+    return STALLED if products >= _MOST_PRODUCTS or has_stalled(history, progress.steps) else GO_ON

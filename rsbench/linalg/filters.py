@@ -7,7 +7,10 @@ The constants here trade products against Rayleigh-Ritz steps. `rsbench suite` m
 import math
 from typing import NamedTuple
 
-from rsbench.linalg.ritz_estimates import Ritz
+import numpy as np
+
+from rsbench.compiling import jitable
+from rsbench.linalg.ritz_estimates import TINY, Ritz, count_positive, largest
 
 _MOST_GROWTH = 1e3  # Of a column's part along a better eigenvector. More spares a step, and costs the column digits.
 _NEGATIVE_SHARE = 0.5  # Of the spare columns. Those that hold negative eigenvalues do not widen the gap.
@@ -18,101 +21,114 @@ _OVERSHOOT = 1.15  # A round that falls just short costs more than one product t
 _LEAST_CAP = 6  # Of a degree, which is else capped at twice the products so far: early Ritz values are poor guides.
 
 
-class Interval(NamedTuple):
-    """The eigenvalues that are damped. A filter grows all the others, the faster the further they lie from it."""
+class Filter(NamedTuple):
+    """Damps the eigenvalues from `low` to `high`, and grows all the others, the faster the further off they lie.
+
+    The columns before `first` are locked, and those from `stop` on wait.
+    """
 
     low: float
     high: float
-
-    @property
-    def centre(self) -> float:
-        return (self.high + self.low) / 2
-
-    @property
-    def radius(self) -> float:
-        return (self.high - self.low) / 2
-
-    def rates(self, values: list[float]) -> list[float]:
-        """The filter of degree m grows an eigenvalue by cosh(m * rate) more than any damped one."""
-        centre, radius = self.centre, self.radius
-        return [math.acosh(max(abs(value - centre) / radius, 1 + 1e-12)) for value in values]
-
-
-class Filter(NamedTuple):
-    """The columns before `columns` are locked, and those after it wait."""
-
-    interval: Interval
     degree: int
-    columns: slice = slice(None)
+    first: int
+    stop: int
 
 
-class FilterPlanner:
-    """Follows the Ritz values from step to step, to say which eigenvalues the block leaves out.
+@jitable
+def unwanted_interval(ritz: Ritz, rank: int, lowest: float) -> tuple[float, float, float]:
+    """The ends of the eigenvalues that the block leaves out, and `lowest` for the next step. That starts at 0.
 
     At first these are the smallest in magnitude, so that a few large negative eigenvalues take spare columns and cost
-    nothing. Once they take too many, the interval is stretched to cover them.
+    nothing. Once they take too many, the interval is stretched to `lowest`, to cover them.
     """
-
-    def __init__(self, rank: int, columns: int) -> None:
-        self._rank, self._columns = rank, columns
-        self._lowest = 0.0
-        self._waited = 0  # Products that the spare columns have missed.
-
-    def unwanted(self, ritz: Ritz) -> Interval:
-        rank, sizes, high = self._rank, ritz.sizes, min(ritz.sizes)
-        if not ritz.by_magnitude:
-            positive = sum(value >= 0 for value in ritz.values)
-            deepest = max(sizes[positive:], default=0.0)
-            crowded = len(sizes) - positive > _NEGATIVE_SHARE * (len(sizes) - rank)
-            if self._lowest or (crowded and (deepest < _MOST_STRETCH * high or positive <= rank + 1)):
-                self._lowest, last = min(self._lowest, -1.02 * deepest), ritz.values[rank - 1]
-                if positive > rank:
-                    high = min(*sizes[:positive], (ritz.values[positive - 1] + last) / 2)
-                else:  # No spare column says where the unwanted eigenvalues end.
-                    high = max(0.0, min([*sizes[:positive], _CLIP * last]))
-        return Interval(min(-high, self._lowest, -1e-6 * max(sizes)), high)
-
-    def plan(self, ritz: Ritz, interval: Interval, reductions: list[float], products: int, epsilon: float) -> Filter:
-        """The filter that shrinks each wanted residual by its reduction, or comes as near to that as is safe."""
-        rank, last = self._rank, ritz.scores[self._rank - 1]
-        most = max(_LEAST_CAP, 2 * products)
-        if products > _TIES_SHOW and last - interval.high < ritz.residuals[rank - 1] / 10:
-            # The whole block may lie in one eigenspace, so the interval must leave the wanted eigenvalues room to grow.
-            most = products // 2
-            interval = Interval(interval.low, last - (last - interval.low) * (4 / most) ** 2)
-        elif last > interval.high:
-            interval = _anticipating(interval, ritz, last)
-        rates = interval.rates(ritz.values[:rank])
-        needed = max(math.acosh(_OVERSHOOT * max(1, each)) / rate for each, rate in zip(reductions, rates, strict=True))
-        return Filter(interval, math.ceil(min(needed, _safe_degree(interval, ritz, epsilon), most)))
-
-    def narrowed(self, polynomial: Filter, reductions: list[float], products: int, width: int) -> Filter:
-        """Leave out the panels that need no more work, once only the residuals of the wanted pairs are left to shrink.
-
-        What the filter leaves of a spare eigenvector, the next step takes out to that column's own accuracy. So the
-        spare columns can miss as many products as they have had.
-        """
-        first = next((i for i, each in enumerate(reductions) if each > 1), 0) // width * width
-        stop = -(-self._rank // width) * width
-        if stop < self._columns and self._waited + polynomial.degree <= products - self._waited:
-            self._waited += polynomial.degree
-            return polynomial._replace(columns=slice(first, stop))
-        return polynomial._replace(columns=slice(first, None))
+    sizes, columns = ritz.sizes, len(ritz.sizes)
+    high, positive, least_positive = math.inf, 0, math.inf
+    for i in range(columns):
+        high = min(high, sizes[i])
+        if ritz.values[i] >= 0:
+            positive, least_positive = positive + 1, min(least_positive, sizes[i])
+    deepest = largest(sizes, positive, columns)
+    crowded = columns - positive > _NEGATIVE_SHARE * (columns - rank)
+    if not ritz.by_magnitude and (lowest < 0 or (crowded and (deepest < _MOST_STRETCH * high or positive <= rank + 1))):
+        lowest, last = min(lowest, -1.02 * deepest), ritz.values[rank - 1]
+        if positive > rank:
+            high = min(least_positive, (ritz.values[positive - 1] + last) / 2)
+        else:  # No spare column says where the unwanted eigenvalues end.
+            high = max(0.0, min(least_positive, _CLIP * last))
+    return min(-high, lowest, -1e-6 * largest(sizes, 0, columns)), high, lowest
 
 
-def _anticipating(interval: Interval, ritz: Ritz, last: float) -> Interval:
-    """Reach further up: the block's edge is still rising, by most of its residual. Stay well short of `last`."""
-    edge = sum(score > 0 for score in ritz.scores) - 1
-    high = interval.high + min(0.7 * ritz.residuals[edge], (last - interval.high) / 3)
-    return Interval(interval.low if interval.centre else -high, high)
+@jitable
+def plan_filter(
+    ritz: Ritz, rank: int, low: float, high: float, reductions: np.ndarray, products: int, epsilon: float
+) -> tuple[float, float, int, bool]:
+    """The ends and degree of a filter, and whether it shrinks each wanted residual by its reduction.
+
+    If it does not, it comes as near to that as is safe.
+    """
+    last, most = ritz.scores[rank - 1], max(_LEAST_CAP, 2 * products)
+    if products > _TIES_SHOW and last - high < ritz.residuals[rank - 1] / 10:
+        # The whole block may lie in one eigenspace, so the interval must leave the wanted eigenvalues room to grow.
+        most = products // 2
+        high = last - (last - low) * (16 / most / most)
+    elif last > high:
+        # Reach further up: the block's edge is still rising, by most of its residual. Stay well short of `last`.
+        further = high + min(0.7 * ritz.residuals[count_positive(ritz.scores) - 1], (last - high) / 3)
+        low, high = low if low + high else -further, further
+    needed = 0.0
+    for i in range(rank):
+        needed = max(needed, math.acosh(_OVERSHOOT * max(1.0, reductions[i])) / _rate(ritz.values[i], low, high))
+    most = _safe_degree(ritz, low, high, epsilon, most)
+    return low, high, max(1, math.ceil(min(needed, most))), needed <= most
 
 
-def _safe_degree(interval: Interval, ritz: Ritz, epsilon: float) -> int:
-    """The highest degree after which the block's columns are still independent enough.
+@jitable
+def unfinished_columns(reductions: np.ndarray, rank: int, width: int) -> tuple[int, int]:
+    """The start and end of the panels that hold the wanted pairs whose residuals must still shrink."""
+    first = 0
+    for i in range(rank):
+        if reductions[i] > 1:
+            first = i
+            break
+    return first // width * width, -(-rank // width) * width
+
+
+@jitable
+def write_steps(polynomial: Filter, columns: int, steps: np.ndarray) -> tuple[int, bool]:
+    """The weights of a recurrence that turns X into T(B) X, and then Y into its image, in `degree` + 2 rows at most.
+
+    T is the Chebyshev polynomial, and B = (A - centre) / radius. Gives the number of steps, and whether the first reads
+    Y in place of X.
+    """
+    low, high, degree, first, stop = polynomial
+    centre, radius, whole = (high + low) / 2, (high - low) / 2, stop - first == columns
+    degree += 0 if whole else degree % 2  # An odd one would leave these columns of X where the others have Y.
+    from_image = centre == 0 and degree > 1 and whole
+    last = degree - from_image
+    for step in range(last):
+        steps[step, 0], steps[step, 1], steps[step, 2] = 2 / radius, -2 * centre / radius, -1.0
+    steps[last, 0], steps[last, 1], steps[last, 2] = 1.0, 0.0, 0.0
+    if from_image:  # Y is the first iterate but for its size, which the two steps that read it can put right.
+        steps[0, 0], steps[1, 2] = 2 / radius / radius, steps[1, 2] / radius
+    else:
+        steps[0, 0], steps[0, 1], steps[0, 2] = 0.0, -centre / radius, 1 / radius
+    return last + 1, from_image
+
+
+@jitable
+def _rate(value: float, low: float, high: float) -> float:
+    """The filter of degree m grows this eigenvalue by cosh(m * rate) more than any damped one."""
+    return math.acosh(max(abs(2 * value - low - high) / (high - low), 1 + 1e-12))
+
+
+@jitable
+def _safe_degree(ritz: Ritz, low: float, high: float, epsilon: float, most: int) -> int:
+    """The highest degree up to `most` after which the block's columns are still independent enough.
 
     Each column holds as much of a better eigenvector as that one's own column is off, and at least some roundings.
     """
-    rates = interval.rates(list(map(math.copysign, ritz.sizes, ritz.values)))
-    leaks = (each / max(size - interval.high, 1e-30) for each, size in zip(ritz.residuals, ritz.sizes, strict=True))
-    room = (math.log(_MOST_GROWTH / min(max(leak, 8 * epsilon), 1)) for leak in leaks)
-    return max(1, int(min(each / rate for each, rate in zip(room, rates, strict=True))))
+    safe = float(most)
+    for i in range(len(ritz.sizes)):
+        leak = min(max(ritz.residuals[i] / max(ritz.sizes[i] - high, TINY), 8 * epsilon), 1.0)
+        safe = min(safe, math.log(_MOST_GROWTH / leak) / _rate(math.copysign(ritz.sizes[i], ritz.values[i]), low, high))
+    return max(1, int(safe))

@@ -1,7 +1,7 @@
 """The tuned operator for filters: a whole recurrence, or a whole dense step, in one compiled call."""
 
-from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -10,11 +10,11 @@ from rsbench.linalg.kernels.entries import row_sums
 from rsbench.linalg.kernels.panels import allocate_panels
 from rsbench.linalg.kernels.random import Distribution
 from rsbench.linalg.kernels.recurrence import recur
-from rsbench.linalg.kernels.ritz import TILE, draw_rows, export_rows, inner_products, rotate_pair
+from rsbench.linalg.kernels.ritz import TILE, cut_squares, draw_rows, export_rows, inner_products, rotate_pair
 from rsbench.linalg.kernels.simd import lanes
 from rsbench.linalg.kernels.sparse import split_rows
 from rsbench.linalg.kernels.threads import run_chunks, split_evenly, thread_count
-from rsbench.linalg.operator import PLAIN_PRODUCT, Block, Weights
+from rsbench.linalg.operator import PLAIN_PRODUCT, Bias, Block, Weights
 from rsbench.linalg.sparse_rows import SparseRows
 from rsbench.linalg.tally import count_products, stage
 from rsbench.linalg.tuned import TunedOperator, panels_of, prefetch_distance
@@ -64,11 +64,16 @@ class FusedOperator(TunedOperator):
         double.origin = self.origin
         return double
 
+    def arrays(self) -> tuple[Any, ...]:
+        """For a kernel that multiplies by itself: the three CSR arrays, the metric, a product's factor and the unit."""
+        rows = self._rows
+        return rows.indptr, rows.indices, rows.values, self._metric, float(rows.factor), float(self.unit)
+
     def randomize(self, block: Block, distribution: Distribution, key: int) -> None:
         super().randomize(block, distribution, key)
         panels_of(block)[:, : self.size] /= np.sqrt(self._metric)[:, None]
 
-    def draw_start(self, block: Block, key: int) -> Callable[[float], float]:
+    def draw_start(self, block: Block, key: int) -> Bias:
         """Draw more at nodes of higher degree, from the mean degree up to a cap.
 
         A unit eigenvector v has Σ v² degree ≥ |λ| (if normalized, Σ v² degree / (degree + τ) ≥ |λ|). So this start
@@ -88,7 +93,7 @@ class FusedOperator(TunedOperator):
             panels, width = _flat(block), block.storage.shape[2]
             bounds, sizes = _row_bounds(self.size, len(panels), width), (degrees, np.float32(mean), np.float32(cap))
             run_chunks(draw_rows, len(bounds) - 1, bounds, panels, *sizes, self._metric, key, lanes(width))
-        return lambda value: max(1.0, cap / max(mean, value if tau is None else 0))
+        return float(cap), mean, float(tau is None)
 
     def multiply(self, source: Block, out: Block, weights: Weights = PLAIN_PRODUCT) -> None:
         self.recur(source, out, [weights])
@@ -135,11 +140,9 @@ class FusedOperator(TunedOperator):
             return table
 
     def _squares(self, matrix: np.ndarray, panels: int, width: int) -> np.ndarray:
-        """Row j holds the squares of the matrix's column of squares j, padded with zeros."""
-        outs = -(-matrix.shape[1] // width)
-        padded = np.zeros((panels * width, outs * width), self.dtype)
-        padded[: len(matrix), : matrix.shape[1]] = matrix
-        return np.ascontiguousarray(padded.reshape(-1, outs, width).swapaxes(0, 1)).reshape(outs, -1)
+        squares = np.empty((-(-matrix.shape[1] // width), panels * width**2), self.dtype)
+        cut_squares(np.ascontiguousarray(matrix, np.float64), squares, lanes(width))
+        return squares
 
     def _scratch(self, chunks: int, panels: int, width: int) -> tuple[np.ndarray, np.ndarray]:
         """The kernels' `seats` and `scratch`."""
@@ -151,9 +154,10 @@ class FusedOperator(TunedOperator):
 
 def _degree_of_hubs(degrees: np.ndarray, columns: int) -> float:
     stride = max(1, min(len(degrees) // _SAMPLED_NODES, _HUBS_PER_COLUMN)) | 1
-    sample = degrees[::stride]
+    sample = degrees[::stride].copy()
     hubs = min(len(sample) // 2, _HUBS_PER_COLUMN * columns // stride)
-    return float(np.partition(sample, -hubs)[-hubs] or degrees.max())
+    sample.partition(-hubs)
+    return float(sample[-hubs] or degrees.max())
 
 
 @lru_cache(maxsize=16)

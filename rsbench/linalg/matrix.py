@@ -36,7 +36,7 @@ class GraphMatrix:
 
     @property
     def size(self) -> int:
-        return int(self.adjacency.shape[0])
+        return len(self.adjacency.indptr) - 1
 
     @property
     def nonzeros(self) -> int:
@@ -72,7 +72,7 @@ class GraphMatrix:
         """The operator on either kernel; the tuned one starts in float32. `sign` is that of its unit."""
         return TunedOperator(self.rows(sign)) if kernel == "tuned" else PlainOperator(self.rows(sign))
 
-    def filter_operator(self, sign: int = 1, above: int | None = None) -> Operator:
+    def filter_operator(self, sign: int = 1, above: int | None = None) -> FusedOperator:
         """The operator that is quickest at long recurrences, on blocks of 8 or 16 columns a panel."""
         rows = (
             self.rows(sign) if self.weighted else SparseRows(self.adjacency.indptr, self.adjacency.indices, sign=sign)

@@ -5,7 +5,6 @@ plain scipy, and on rows that are spread over many machines.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +14,8 @@ from rsbench.linalg.kernels.random import Distribution
 
 Weights = tuple[float, float, float]
 PLAIN_PRODUCT: Weights = (1.0, 0.0, 0.0)
+# (cap, mean, slope): a start may hold cap / max(mean, slope * |λ|) times less of λ's eigenvector than of another.
+Bias = tuple[float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,13 +80,10 @@ class Operator(ABC):
     def export(self, source: Block, coefficients: np.ndarray) -> Any:
         """source @ coefficients, for the caller to keep."""
 
-    def draw_start(self, block: Block, key: int) -> Callable[[float], float]:
-        """Fill a block with draws that hold some of every leading eigenvector.
-
-        Gives their bias: for an eigenvalue, how many times less they may hold of its vector than of another.
-        """
+    def draw_start(self, block: Block, key: int) -> Bias:
+        """Fill a block with draws that hold some of every leading eigenvector."""
         self.randomize(block, "uniform", key)
-        return lambda value: 1.0
+        return 1.0, 1.0, 0.0
 
     def recur(self, first: Block, second: Block, steps: list[Weights]) -> None:
         """`multiply` with each of these weights in turn: from the first block to the second, then back, and so on."""

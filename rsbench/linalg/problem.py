@@ -7,6 +7,7 @@ import numpy as np
 
 from rsbench.kinds import LARGEST, End, end_named
 from rsbench.linalg.eigenpairs import Eigenpairs
+from rsbench.linalg.fused import FusedOperator
 from rsbench.linalg.matrix import GraphMatrix, Kernel
 from rsbench.linalg.operator import Operator
 from rsbench.spec import require
@@ -50,7 +51,7 @@ class Problem:
     def operator(self, kernel: Kernel = "tuned") -> Operator:
         return self.matrix.operator(kernel, self.end.sign)
 
-    def filter_operator(self, columns: int) -> Operator:
+    def filter_operator(self, columns: int) -> FusedOperator:
         """The operator for a block of so many columns. Unless magnitudes are wanted, it is shifted to suit them."""
         return self.matrix.filter_operator(self.end.sign, None if self.end.by_magnitude else columns)
 

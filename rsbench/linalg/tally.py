@@ -67,6 +67,13 @@ def stage(name: str) -> AbstractContextManager[None]:
     return nullcontext() if tally is None else _Stage(name, tally.stage_seconds)
 
 
+def add_seconds(stages: dict[str, float]) -> None:
+    """Note the times of stages that a kernel has measured for itself."""
+    if (tally := _listener.get()) is not None:
+        for name, seconds in stages.items():
+            tally.stage_seconds[name] = tally.stage_seconds.get(name, 0.0) + seconds
+
+
 def count_products(vectors: int, passes: int = 1) -> None:
     """Note that the matrix was applied to this many vectors."""
     tally = current_tally()

@@ -32,9 +32,9 @@ for size in (1, 17, 40_001):
 assert len(set(cluster_embedding(rng.random((700, 3)), 37, restarts=1))) == 37
 
 # The subspace iteration's kernels, on two panels that are large enough to be prefetched.
-space = Subspace(weighted.filter_operator(), 16, 8, key=1, powers=2)
-ritz = space.rayleigh_ritz(by_magnitude=False)
-pairs = space.leading(ritz, 11, converged=False)
+space = Subspace(weighted.filter_operator(), 16, 8, by_magnitude=False, key=1)
+assert space.rayleigh_ritz()
+pairs = space.leading(11, converged=False)
 expected = weighted.apply(pairs.vectors) - pairs.vectors * pairs.values
 assert_allclose(pairs.residuals, np.linalg.norm(expected, axis=0), rtol=1e-3)
 

@@ -18,6 +18,7 @@ from rsbench.linalg.kernels.simd import (
     LINE,
     add_mixed,
     add_outer,
+    aligned_empty,
     kernel,
     lanes,
     load,
@@ -34,7 +35,6 @@ from rsbench.linalg.kernels.tiles import mix_tile
 _TILE = 4096  # Elements of one panel handled at a time: they stay in cache, and float32 sums stay short.
 _SHORT_TILE = 512
 _AHEAD = 512  # Elements to prefetch, so that arithmetic and waiting for memory overlap.
-_ALIGNMENT = 64
 _WIDE = 8  # Such a row fills a vector register. Narrower rows are handled a line of several at a time.
 
 
@@ -45,10 +45,7 @@ def panel_width(columns: int) -> int:
 
 def allocate_panels(rows: int, columns: int, width: int, dtype: DTypeLike) -> np.ndarray:
     """An aligned stack of panels; only the padding rows are set."""
-    shape = (-(-columns // width), -(-rows // LANES) * LANES, width)
-    size = shape[0] * shape[1] * width * np.dtype(dtype).itemsize
-    memory = np.empty(size + _ALIGNMENT, dtype=np.uint8)
-    panels = memory[-memory.ctypes.data % _ALIGNMENT :][:size].view(dtype).reshape(shape)
+    panels = aligned_empty((-(-columns // width), -(-rows // LANES) * LANES, width), dtype)
     panels[:, rows:] = 0
     return panels
 

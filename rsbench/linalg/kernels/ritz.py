@@ -58,16 +58,16 @@ def draw_rows(
 
 def inner_products(left: np.ndarray, rights: tuple[np.ndarray, ...], rows: int, metric: Any, tile: int) -> np.ndarray:
     """leftᵀ right in float64, for one stack of wide panels; for two, the upper triangle of each product."""
-    bounds, pairs, places, shape = _squares_wanted(rows, len(left), len(rights[0]), left.shape[2], len(rights))
+    bounds, pairs, places, shape = squares_wanted(rows, len(left), len(rights[0]), left.shape[2], len(rights))
     sums, products = np.zeros((len(bounds) - 1, len(places))), np.zeros(shape)
     stacks = [stack.reshape(len(stack), -1) for stack in (left, rights[0], rights[-1])]
-    run_chunks(_gram_squares, len(sums), bounds, *stacks, pairs, metric, tile, sums, (0,) * left.shape[2])
+    run_chunks(gram_squares, len(sums), bounds, *stacks, pairs, metric, tile, sums, (0,) * left.shape[2])
     products.put(places, sums[0] if len(sums) == 1 else sums.sum(axis=0))
     return products
 
 
 @lru_cache(maxsize=64)
-def _squares_wanted(rows: int, lefts: int, rights: int, width: int, sides: int) -> tuple[Any, ...]:
+def squares_wanted(rows: int, lefts: int, rights: int, width: int, sides: int) -> tuple[Any, ...]:
     """The chunks of rows, the pairs of panels, and the flat place of each entry in products of this shape."""
     squares = [(side, i, j) for side, i, j in np.ndindex(sides, lefts, rights) if sides == 1 or i <= j]
     places = np.arange(sides * lefts * rights * width**2).reshape(sides, lefts, width, rights, width)
@@ -77,7 +77,7 @@ def _squares_wanted(rows: int, lefts: int, rights: int, width: int, sides: int) 
 
 
 @lean_kernel
-def _gram_squares(
+def gram_squares(
     queue: np.ndarray,
     bounds: np.ndarray,
     panels: np.ndarray,
@@ -100,6 +100,16 @@ def _gram_squares(
                 left, right = panels[pairs[pair, 1]], (seconds if pairs[pair, 0] else firsts)[pairs[pair, 2]]
                 add_tile_inner(left, at, right, at, rows, metric, start, mine, pair * lanes**2, width)
         chunk = next_chunk(queue)
+
+
+@lean_kernel
+def cut_squares(matrix: np.ndarray, squares: np.ndarray, width: tuple) -> None:
+    """Row j of `squares` gets the matrix's column of squares j, padded with zeros."""
+    lanes = len(width)
+    for number in range(len(squares)):
+        for at in range(squares.shape[1]):
+            row, column = at // lanes, number * lanes + at % lanes
+            squares[number, at] = matrix[row, column] if row < len(matrix) and column < matrix.shape[1] else 0.0
 
 
 @inlined

@@ -6,12 +6,16 @@ is compiled apart, with its loops unrolled. Offsets count elements of a flat arr
 (NUMBA_BOUNDSCHECK=1), so do these loads and stores.
 """
 
+import math
+from ctypes import addressof, c_char
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import config, njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+from numpy.typing import DTypeLike
 
 from rsbench.compiling import compiled
 
@@ -26,11 +30,25 @@ lean_kernel = compiled(nogil=True, error_model="numpy", _nrt=False, no_rewrites=
 inlined = njit(inline="always", error_model="numpy")
 
 _INT32 = ir.IntType(32)
+_LINE_BYTES = 64
 
 
 def lanes(count: int) -> tuple[int, ...]:
     """A number of lanes in the form that kernels take."""
     return (0,) * count
+
+
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    memory = np.empty(math.prod(shape) + _LINE_BYTES, dtype)
+    return np.ndarray(shape, dtype, memory, -addressof(c_char.from_buffer(memory)) % _LINE_BYTES)
+
+
+@inlined
+def aligned_part(memory: np.ndarray, length: int) -> np.ndarray:
+    """The same in a kernel: so many elements of a flat array that is at least a line longer."""
+    start = -np.int64(memory.ctypes.data) % _LINE_BYTES // memory.itemsize
+    return memory[start : start + length]
 
 
 class Vector(types.Type):

@@ -1,6 +1,7 @@
 """One solver for every matrix: it chooses a method from what is cheap to know, and another if that one is slow."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from rsbench.linalg.multigrid.crowding import coarsening_pays
 from rsbench.linalg.problem import Problem
 from rsbench.solvers.ours.general import general_pairs
 from rsbench.solvers.protocol import Solver
+
+_goal = lru_cache(maxsize=16)(Goal)  # Checking its bounds again would show in a small solve.
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,12 @@ class AutoOptions:
     residual: float | None = None
 
     def __post_init__(self) -> None:
-        Goal(self.error, self.tol, self.residual)
+        _goal(self.error, self.tol, self.residual)
 
 
 def auto(problem: Problem, options: AutoOptions, rng: np.random.Generator) -> Eigenpairs:
     """Try the methods from the most special to the most general; each declines what it is not good for."""
-    goal = Goal(options.error, options.tol, options.residual)
+    goal = _goal(options.error, options.tol, options.residual)
     if not isinstance(problem.matrix, GraphMatrix):  # Its rows are on Dask workers, and coarsening needs them here.
         return general_pairs(problem, goal, rng)
     if coarsening_pays(problem, goal):

@@ -10,16 +10,30 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rsbench.linalg.convergence import Convergence, Verdict
+from rsbench.linalg.convergence import (
+    AT_ROUNDING,
+    FILTER_THEN_FLOAT64,
+    GO_ON,
+    MET,
+    NEEDS_FLOAT64,
+    STALLED,
+    judge,
+    new_progress,
+)
 from rsbench.linalg.eigenpairs import Eigenpairs
-from rsbench.linalg.filters import FilterPlanner
+from rsbench.linalg.filters import Filter
 from rsbench.linalg.goal import Goal
+from rsbench.linalg.kernels.pencil import MOST_COLUMNS
 from rsbench.linalg.kernels.random import draw_key
 from rsbench.linalg.kernels.threads import thread_limit
+from rsbench.linalg.matrix import GraphMatrix
 from rsbench.linalg.problem import Problem, with_spare_columns
-from rsbench.linalg.subspace import Subspace
+from rsbench.linalg.small_iteration import small_iteration
+from rsbench.linalg.subspace import Subspace, is_orthonormal
 
-_FIRST_PRODUCTS = 3  # Before the first Ritz values. More would spare a round, but let the top eigenvector take over.
+Rescue = Callable[[int], Eigenpairs | None]
+
+_MANY_PRODUCTS = 600  # About the cost of a whole multilevel solve.
 _NARROW_RANK = 4  # Up to here, 8 columns are quicker than 16, whose products cost more than they save.
 _THREADED_WORK = 500_000  # Entries in a product by the block. Below it, waking a second core costs more than it saves.
 _ROW_WORK = 8  # Starting a row costs as much as this many entries.
@@ -37,31 +51,35 @@ def product_work(problem: Problem) -> int:
     return columns // width * (problem.matrix.nonzeros + _ROW_WORK * problem.size)
 
 
-def filtered_iteration(
-    problem: Problem, goal: Goal, rng: np.random.Generator, rescue: Callable[[int], Eigenpairs | None]
-) -> Eigenpairs | None:
+def filtered_iteration(problem: Problem, goal: Goal, rng: np.random.Generator, rescue: Rescue) -> Eigenpairs | None:
     """The wanted pairs, or None where the iteration stalls.
 
-    Before each filter, `rescue` is told how many products there will then have been. It may give the pairs instead.
+    Once there have been many products, `rescue` is told their number now and then. It may give the pairs instead.
     """
-    rank, (columns, width) = problem.rank, block_shape(problem.rank)
-    with thread_limit(1 if product_work(problem) < _THREADED_WORK else None):
-        space = Subspace(problem.filter_operator(columns), columns, width, draw_key(rng), _FIRST_PRODUCTS)
-        planner, convergence = FilterPlanner(rank, columns), Convergence(rank, goal)
-        while (ritz := space.rayleigh_ritz(problem.end.by_magnitude)) is not None:
-            unwanted = planner.unwanted(ritz)
-            verdict = convergence.judge(space, ritz, unwanted.high)
-            if verdict is Verdict.STALLED:
-                break
-            if verdict is Verdict.NEEDS_FLOAT64:
-                space.raise_precision()
-            elif verdict is Verdict.GO_ON:
-                polynomial = planner.plan(ritz, unwanted, convergence.reductions, space.products, space.epsilon)
-                if convergence.subspace_found:
-                    polynomial = planner.narrowed(polynomial, convergence.reductions, space.products, space.width)
-                if pairs := rescue(space.products + polynomial.degree):
-                    return pairs
-                space.apply(polynomial)
-            elif space.is_orthonormal(rank):
-                return space.leading(ritz, rank, converged=verdict is Verdict.MET)
+    rank, (columns, width), key = problem.rank, block_shape(problem.rank), draw_key(rng)
+    small, by_magnitude = product_work(problem) < _THREADED_WORK, problem.end.by_magnitude
+    with thread_limit(1 if small else None):
+        if small and columns <= MOST_COLUMNS and isinstance(problem.matrix, GraphMatrix):
+            return small_iteration(problem, (columns, width), goal, key, rescue, _MANY_PRODUCTS)
+        space = Subspace(problem.filter_operator(columns), columns, width, by_magnitude, key)
+        return _iterate(space, (rank, by_magnitude, tuple(goal.bounds), space.bias), rescue)
+
+
+def _iterate(space: Subspace, wanted: tuple, rescue: Rescue) -> Eigenpairs | None:
+    rank, values, norm = wanted[0], space.pencil.values, space.operator.least_norm
+    kept = new_progress(), np.empty((3, len(values)))
+    while space.rayleigh_ritz():
+        known = norm, space.operator.origin, space.epsilon
+        verdict, norm, *fields = judge(values, space.residuals, wanted, known, space.width, space.products, *kept)
+        if verdict == STALLED:
+            break
+        if verdict in (GO_ON, FILTER_THEN_FLOAT64):
+            products = space.products + (polynomial := Filter(*fields)).degree
+            if products >= _MANY_PRODUCTS and (pairs := rescue(products)):
+                return pairs
+            space.apply(polynomial, with_image=verdict == GO_ON)
+        if verdict in (FILTER_THEN_FLOAT64, NEEDS_FLOAT64):
+            space.raise_precision()
+        elif verdict in (MET, AT_ROUNDING) and is_orthonormal(space.pencil.conditions, rank):
+            return space.leading(rank, converged=verdict == MET)
     return None

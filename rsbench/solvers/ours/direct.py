@@ -53,9 +53,9 @@ def dense_pairs(problem: Problem, goal: Goal) -> Eigenpairs:
         pairs, norm = every.leading(rank + 1, problem.end.name), float(np.abs(every.values).max())
         residuals = np.linalg.norm(matrix @ pairs.vectors / unit - pairs.vectors * pairs.values, axis=0)
         signed = problem.end.sign * pairs.values
-        ritz = Ritz([*signed, -math.inf], [*residuals, 0], False)
+        ritz = Ritz.of([*signed, -math.inf], [*residuals, 0], False)
         if problem.end.by_magnitude:
-            ritz.scores = [*np.abs(signed), -math.inf]
+            ritz = ritz._replace(scores=[*np.abs(signed), -math.inf])
         met = excess_by_bound(ritz, rank, goal, Spectrum(norm, rounding=_EPSILON * norm)).met
         return Eigenpairs(unit * pairs.values[:rank], pairs.vectors[:, :rank], met, unit * residuals[:rank])
 
@@ -97,7 +97,7 @@ def shift_invert_pairs(problem: Problem, goal: Goal, rng: np.random.Generator) -
             previous = basis[:, held:] @ coordinates[held:] if (held := vectors.shape[1]) else previous
             vectors = basis @ coordinates
             search = image @ coordinates - vectors * values
-        ritz = Ritz(values.tolist(), np.linalg.norm(search, axis=0).tolist(), False)
+        ritz = Ritz.of(values.tolist(), np.linalg.norm(search, axis=0).tolist(), False)
         norm = max(inverse.least_norm, abs(values[0]))
         met = excess_by_bound(ritz, rank, goal, Spectrum(norm, rounding=_EPSILON * norm)).met
         if step > _STEPS_PER_SHIFT and (met or max(ritz.residuals[: rank + 1]) < FLOOR * norm / 4):
@@ -123,7 +123,7 @@ def _both_ends(problem: Problem, goal: Goal, rng: np.random.Generator) -> Eigenp
     small = Eigenpairs(*np.linalg.eigh(basis.T @ image)).leading(rank + 1, problem.end.name)
     vectors, norm = basis @ small.vectors, abs(small.values[0])
     residuals = np.linalg.norm(image @ small.vectors - vectors * small.values, axis=0)
-    ritz = Ritz(small.values.tolist(), residuals.tolist(), True)
+    ritz = Ritz.of(small.values.tolist(), residuals.tolist(), True)
     met = excess_by_bound(ritz, rank, goal, Spectrum(norm, rounding=_EPSILON * norm)).met
     return Eigenpairs(unit * small.values[:rank], vectors[:, :rank], met, unit * residuals[:rank])
 

@@ -18,7 +18,6 @@ Method = Callable[[Problem, Goal, np.random.Generator], Eigenpairs | None]
 
 _DENSE_NODES = 100
 _ROWS_PER_COLUMN = 4  # With fewer, LAPACK on the whole matrix is quicker than iterating.
-_MANY_PRODUCTS = 600  # About the cost of a whole multilevel solve.
 _FEWEST_STEPS = 40  # Of Lanczos. So many find an answer that lies in a few distinct eigenvalues.
 _MOST_DIRECT_WORK = 3e11  # Some minutes. Past this, an answer with a warning is the lesser evil.
 
@@ -42,8 +41,6 @@ class _OtherMethods:
 
     def rescue(self, products: int) -> Eigenpairs | None:
         """The pairs by another method, if there is one that costs less than so many products."""
-        if products < _MANY_PRODUCTS:
-            return None
         if pairs := self._try_special():
             return pairs
         work, direct = self._direct

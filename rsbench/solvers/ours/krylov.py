@@ -87,7 +87,7 @@ def block_krylov(
         residuals = None
         if lanczos.restarts > _TRUSTED_RESTARTS or at_floor or _needed_share(estimates, rank, which, goal) < slack / 4:
             values, coordinates, residuals = _measured(lanczos, coordinates, which)
-            measured = Ritz(
+            measured = Ritz.of(
                 [*values, estimates.values[rank]], [*residuals, estimates.residuals[rank]], ENDS[which].by_magnitude
             )
             at_floor = converged or at_floor
@@ -182,7 +182,7 @@ def _spectrum(operator: Operator, estimates: RitzEstimates, roundings: float) ->
 
 
 def _converged(estimates: RitzEstimates, rank: int, which: Which, goal: Goal, spectrum: Spectrum) -> bool:
-    ritz = Ritz(estimates.values.tolist(), estimates.residuals.tolist(), ENDS[which].by_magnitude)
+    ritz = Ritz.of(estimates.values.tolist(), estimates.residuals.tolist(), ENDS[which].by_magnitude)
     if not excess_by_bound(ritz, rank, goal, spectrum).met:
         return False
     # The next value in line, at each end that counts, must have no prospect of overtaking the last wanted one.
