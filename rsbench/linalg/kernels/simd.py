@@ -41,7 +41,7 @@ def lanes(count: int) -> tuple[int, ...]:
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     """An array that starts on a cache line, so that no vector straddles two."""
     memory = np.empty(math.prod(shape) + _LINE_BYTES, dtype)
-    return np.ndarray(shape, dtype, memory, -addressof(c_char.from_buffer(memory)) % _LINE_BYTES)
+    return np.ndarray(shape, dtype, memory, -addressof(c_char.from_buffer(memory.data)) % _LINE_BYTES)
 
 
 @inlined

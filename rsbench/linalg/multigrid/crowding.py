@@ -58,7 +58,7 @@ def coarsening_pays(problem: Problem, goal: Goal) -> bool:
     if not degrees.any() or degrees.max() > _HUB * (degrees.sum() / np.count_nonzero(degrees) + 1):
         return False
     linked = np.flatnonzero(degrees) * stride
-    if _is_localised(matrix, linked):
+    if _is_localised(matrix, linked) or _is_indefinite(problem, linked):
         return False
     smallest: float = _SMALLEST_RADIUS if size <= _CACHED_NODES else _SMALLEST_RADIUS_UNCACHED
     smallest /= math.sqrt(_stiffness(matrix, float(np.median(degrees))))
@@ -80,6 +80,16 @@ def _is_localised(matrix: GraphMatrix, nodes: np.ndarray) -> bool:
         return False
     low, high = np.quantile(tau / (matrix.adjacency[nodes].sum(axis=1) + tau), [0.05, 0.5])
     return bool(high - low > _UNEVEN)
+
+
+def _is_indefinite(problem: Problem, nodes: np.ndarray) -> bool:
+    """Whether negative weights outweigh the others at some node. The wanted vectors then keep to such nodes."""
+    if problem.matrix.traits.normalized:
+        return False
+    rows = problem.matrix.adjacency[nodes].tocoo()
+    entries, own = -problem.end.sign * rows.data, rows.col == nodes[rows.row]
+    diagonal, degrees = (np.bincount(rows.row, part, len(nodes)) for part in (entries * own, -entries * ~own))
+    return bool(((diagonal < 0) & (degrees < 0)).any())
 
 
 def _stiffness(matrix: GraphMatrix, degree: float) -> float:

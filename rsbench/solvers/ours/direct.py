@@ -42,16 +42,15 @@ _FIXED_WORK = 1e7
 
 def dense_pairs(problem: Problem, goal: Goal) -> Eigenpairs:
     """By LAPACK. Its answer is as good as float64 allows, which a goal may still exceed."""
-    size, rank, matrix = problem.size, problem.rank, problem.matrix.to_scipy()
-    if not matrix.nnz:
+    size, rank = problem.size, problem.rank
+    if not problem.matrix.nonzeros:
         return Eigenpairs(np.zeros(rank), np.eye(size, rank), True, np.zeros(rank))
     with stage("dense algebra"):
         rows, unit = problem.matrix.rows().in_unit(np.float64)
-        every = Eigenpairs(
-            *linalg.eigh(rows.to_scipy().toarray().T, driver="evd", overwrite_a=True, check_finite=False)
-        )
+        matrix = rows.to_scipy()
+        every = Eigenpairs(*linalg.eigh(matrix.toarray().T, driver="evd", overwrite_a=True, check_finite=False))
         pairs, norm = every.leading(rank + 1, problem.end.name), float(np.abs(every.values).max())
-        residuals = np.linalg.norm(matrix @ pairs.vectors / unit - pairs.vectors * pairs.values, axis=0)
+        residuals = np.linalg.norm(matrix @ pairs.vectors - pairs.vectors * pairs.values, axis=0)
         signed = problem.end.sign * pairs.values
         ritz = Ritz.of([*signed, -math.inf], [*residuals, 0], False)
         if problem.end.by_magnitude:

@@ -378,6 +378,17 @@ def test_auto_factors_a_surface_and_coarsens_a_solid(sides, method):
     assert values == pytest.approx(np.sort(sum(np.ix_(*lines)), axis=None)[:8], abs=1e-12)
 
 
+@pytest.mark.parametrize(("sign", "which"), [(1, "SA"), (-1, "LA")])
+def test_a_laplacian_with_negative_degrees_does_not_look_crowded_and_a_shifted_one_does(sign, which):
+    def crowded(laplacian):
+        return coarsening_pays(Problem.checked(graph_matrix(sign * laplacian, "given"), 8, which), Goal())
+
+    edges = sparse.triu(grid(70, 80), format="csr")
+    assert crowded(csgraph.laplacian(edges + edges.T) - 5 * sparse.eye_array(5600))
+    edges.data[np.random.default_rng(0).random(edges.nnz) < 0.2] = -1
+    assert not crowded(csgraph.laplacian(edges + edges.T))
+
+
 def test_only_the_smooth_end_of_a_written_out_laplacian_looks_crowded():
     laplacian = graph_matrix(csgraph.laplacian(grid(70, 80)), "given")
     assert [coarsening_pays(Problem.checked(laplacian, 8, which), Goal()) for which in ("SA", "LA", "LM")] == [1, 0, 0]
