@@ -19,6 +19,7 @@ GO_ON, FILTER_THEN_FLOAT64, NEEDS_FLOAT64, MET, AT_ROUNDING, STALLED = range(6)
 _MOST_PRODUCTS = 50_000
 _MOST_STEPS = 1_000  # A far outlying eigenvalue allows only short filters, and Lanczos is then better.
 _NEAR_ROUNDING = 64  # Times the floor. A residual that has stopped shrinking here is rounding error, as in a hub's sum.
+_STRETCH = 1.05  # The damped interval counts as a new one once its low end has moved by this factor.
 _PROGRESS = np.dtype(
     [
         ("steps", np.int64),
@@ -61,12 +62,16 @@ def judge(
         ritz.sizes[i], norm = math.hypot(values[i], residuals[i]), max(norm, abs(values[i] + origin))
     bias = max(1.0, cap / max(mean, slope * ritz.sizes[rank - 1]))
     bounds, spectrum = Bounds(error, tol, residual), Spectrum(norm, origin, epsilon * norm)
-    low, high, progress.lowest = unwanted_interval(ritz, rank, progress.lowest)
+    low, high, lowest = unwanted_interval(ritz, rank, progress.lowest)
+    stretched, progress.lowest = lowest < _STRETCH * progress.lowest, lowest
     excess = excess_of_block(ritz, rank, bounds, spectrum, high, bias)
     worst, floor, single = largest(residuals, 0, rank), ROUNDINGS * spectrum.rounding, epsilon > FLOOR
     # The filter damps the eigenvalues near zero, so nothing vouches for a wanted one that is not above them.
     positive, met = ritz.scores[rank - 1] > floor, excess.residuals <= 1 and excess.error <= 1
     verdict = _verdict(progress, history, products, worst, floor, positive, met, single)
+    # Negative eigenvalues that have only now shown themselves may be what has held the residuals level.
+    if verdict == GO_ON and not stretched and has_stalled(history, progress.steps):
+        verdict = STALLED
     if verdict != GO_ON:
         return verdict, norm, 0.0, 0.0, 0, 0, len(values)
 
@@ -115,4 +120,4 @@ def _verdict(
         return NEEDS_FLOAT64
     if near_floor and progress.level_steps >= 3:
         return AT_ROUNDING
-    return STALLED if products >= _MOST_PRODUCTS or has_stalled(history, progress.steps) else GO_ON
+    return STALLED if products >= _MOST_PRODUCTS else GO_ON

@@ -18,7 +18,7 @@ Method = Callable[[Problem, Goal, np.random.Generator], Eigenpairs | None]
 
 _DENSE_NODES = 100
 _ROWS_PER_COLUMN = 4  # With fewer, LAPACK on the whole matrix is quicker than iterating.
-_FEWEST_STEPS = 40  # Of Lanczos. So many find an answer that lies in a few distinct eigenvalues.
+_FEWEST_STEPS = 10  # Of Lanczos. So many find an answer that lies in a few distinct eigenvalues.
 _MOST_DIRECT_WORK = 3e11  # Some minutes. Past this, an answer with a warning is the lesser evil.
 
 

@@ -10,6 +10,7 @@ import pytest
 from rsbench import solve
 from rsbench.linalg.goal import Goal
 from rsbench.linalg.matrix import graph_matrix
+from rsbench.linalg.tally import tallying
 from rsbench.solvers.contract import matrices
 
 
@@ -26,6 +27,20 @@ def test_no_answer_is_silently_wrong_on_any_structure_and_weight(campaign):
     outcomes += campaign.solve_matrix(48, sizes=(5000,), solves=4)
     assert [(each.label, each.fault) for each in outcomes if each.fault] == []
     assert sum(each.warned for each in outcomes) < 0.02 * len(outcomes)
+
+
+@pytest.mark.parametrize(
+    ("seed", "rank", "spec"),
+    [
+        (21037, 12, "auto"),  # Negative eigenvalues hold the residuals level until the filter covers them.
+        (21117, 20, "auto:error=1e-4"),  # Far outliers stall the filters, and a few steps of Lanczos do.
+    ],
+)
+def test_auto_does_not_factorise_where_a_little_more_iterating_does(campaign, seed, rank, spec):
+    _, source, kind = campaign.draw_matrix(seed, campaign.SIZES)
+    with tallying() as tally:
+        assert solve(source, rank, spec, "LA", 15 * seed + 14, matrix=kind).converged
+    assert "factorisation" not in tally.stage_seconds
 
 
 def test_each_kind_of_wrong_answer_is_found(campaign):
