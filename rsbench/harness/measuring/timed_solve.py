@@ -126,7 +126,12 @@ def blas_limit(threads: int) -> Iterator[None]:
         with thread_pools().limit(limits=threads, user_api="blas"):
             yield
     finally:
-        for name, value in before.items():
-            os.environ.pop(name, None)
-            if value is not None:
-                os.environ[name] = value
+        restore_variables(before)
+
+
+def restore_variables(before: dict[str, str | None]) -> None:
+    """Give environment variables these values. None unsets one."""
+    for name, value in before.items():
+        os.environ.pop(name, None)
+        if value is not None:
+            os.environ[name] = value

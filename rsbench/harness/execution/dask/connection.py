@@ -2,12 +2,14 @@
 
 import importlib.metadata
 import logging
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from rsbench.errors import InputError
+from rsbench.harness.measuring.timed_solve import restore_variables
 from rsbench.spec import require
 
 if TYPE_CHECKING:
@@ -32,6 +34,7 @@ def connect(address: str) -> Iterator["Client"]:
         name, _, count = address.partition(":")
         if name == "local":
             require(count.isdecimal() and int(count) > 0, f"Write local:N for N workers, not {address!r}.")
+            before = dict(os.environ)
             cluster = LocalCluster(
                 n_workers=int(count),
                 threads_per_worker=1,
@@ -42,6 +45,10 @@ def connect(address: str) -> Iterator["Client"]:
                 preload="import os; os.setpgrp()",  # Ctrl-C is for the client, which closes them in good order.
                 silence_logs=logging.CRITICAL,
             )
+            # Dask sets its workers' variables in this process, where OMP_NUM_THREADS=1 would slow every later solve.
+            changed = {name: before.get(name) for name, value in os.environ.items() if before.get(name) != value}
+            restore_variables(changed)
+            stack.callback(restore_variables, changed)  # It sets them again if it replaces a worker.
             address = stack.enter_context(cluster).scheduler_address
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -101,6 +101,18 @@ def test_a_local_cluster_starts_on_loopback_out_of_reach_of_ctrl_c():
     assert group != os.getpgrp()
 
 
+def test_a_local_cluster_limits_the_threads_of_its_workers_and_not_the_callers(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    monkeypatch.setenv("MKL_NUM_THREADS", "7")
+    before = dict(os.environ)
+    with connect("local:1") as client:
+        assert dict(os.environ) == before
+        client.restart()
+        assert list(client.run(os.getenv, "OMP_NUM_THREADS").values()) == ["1"]
+    assert dict(os.environ) == before
+
+
 def test_without_dask_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"rsbench\[dask\]"), connect("local:2"):
