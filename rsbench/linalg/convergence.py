@@ -27,6 +27,8 @@ _PROGRESS = np.dtype(
         ("last_worst", np.float64),  # The last worst residual of this precision, or 0 before there is one.
         ("level_steps", np.int64),  # In a row, near the floor.
         ("lowest", np.float64),  # See `unwanted_interval`.
+        ("edge", np.float64),  # See `_highest_edge`.
+        ("edge_columns", np.int64),  # That were at the wanted end when the edge was seen.
         ("waited", np.int64),  # Products that the spare columns have missed.
     ]
 )
@@ -64,8 +66,8 @@ def judge(
     bounds, spectrum = Bounds(error, tol, residual), Spectrum(norm, origin, epsilon * norm)
     low, high, lowest = unwanted_interval(ritz, rank, progress.lowest)
     stretched, progress.lowest = lowest < _STRETCH * progress.lowest, lowest
-    excess = excess_of_block(ritz, rank, bounds, spectrum, high, bias)
     worst, floor, single = largest(residuals, 0, rank), ROUNDINGS * spectrum.rounding, epsilon > FLOOR
+    excess = excess_of_block(ritz, rank, bounds, spectrum, _highest_edge(progress, ritz, rank, high, floor), bias)
     # The filter damps the eigenvalues near zero, so nothing vouches for a wanted one that is not above them.
     positive, met = ritz.scores[rank - 1] > floor, excess.residuals <= 1 and excess.error <= 1
     verdict = _verdict(progress, history, products, worst, floor, positive, met, single)
@@ -92,6 +94,22 @@ def judge(
     if single and out_of_reach and suffices:  # A step after this filter would only show that float32 is used up.
         verdict, progress.last_worst = FILTER_THEN_FLOAT64, 0.0
     return verdict, norm, low, high, degree, first, stop
+
+
+@jitable
+def _highest_edge(progress: Any, ritz: Ritz, rank: int, high: float, floor: float) -> float:
+    """Where the eigenvalues that the block leaves out begin: at `high`, unless an earlier step showed more.
+
+    A filter can spoil the last spare column with an eigenvector of the other end, and the gap then looks wider than it
+    is. But an eigenvalue is never below a Ritz value that had its place.
+    """
+    columns = 0
+    while columns < len(ritz.scores) and ritz.scores[columns] > ritz.residuals[columns]:
+        columns += 1
+    shown = min(high, ritz.scores[columns - 1] - floor) if columns > rank else 0.0
+    if shown > progress.edge or columns > progress.edge_columns:
+        progress.edge, progress.edge_columns = shown, columns
+    return max(high, progress.edge)
 
 
 @jitable

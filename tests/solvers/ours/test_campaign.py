@@ -43,6 +43,18 @@ def test_auto_does_not_factorise_where_a_little_more_iterating_does(campaign, se
     assert "factorisation" not in tally.stage_seconds
 
 
+@pytest.mark.parametrize(
+    ("seed", "sizes", "which", "rank"),
+    [(23087, None, "SA", 4), (30018, (300, 600, 1000), "LA", 12), (30139, (300, 600, 1000), "LA", 4)],
+)
+def test_a_spare_column_that_the_other_end_has_spoiled_does_not_widen_the_gap(campaign, seed, sizes, which, rank):
+    _, source, kind = campaign.draw_matrix(seed, sizes or campaign.SIZES)
+    exact = campaign.find_truth(graph_matrix(source, kind), which, rank).vectors[:, :rank]
+    for start in range(200):
+        found = solve(source, rank, "auto", which, start, matrix=kind).vectors
+        assert np.linalg.norm(exact - found @ (found.T @ exact), 2) < 0.01
+
+
 def test_each_kind_of_wrong_answer_is_found(campaign):
     matrix = graph_matrix(matrices.planted())
     truth, four = campaign.find_truth(matrix, "LA", 3), solve(matrix.adjacency, 4, "auto:residual=1e-12")
