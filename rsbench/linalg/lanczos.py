@@ -9,6 +9,8 @@ from rsbench.linalg.kernels.random import draw_key
 from rsbench.linalg.operator import Operator
 from rsbench.linalg.orthonormal import orthonormalize
 
+_DRY = 0.1
+
 
 @dataclass(frozen=True)
 class RitzEstimates:
@@ -81,6 +83,12 @@ class BlockLanczos:
         order = best_first(values, which)
         residuals = np.linalg.norm(self._projected[filled : filled + self.width, :filled] @ coordinates, axis=0)
         return RitzEstimates(values[order], coordinates[:, order], residuals[order])
+
+    def has_run_dry(self) -> bool:
+        """Whether some of the newest block's columns found far less that is new than others did."""
+        coupling = self._projected[self.filled : self.filled + self.width, : self.filled]
+        sizes = np.linalg.svd(coupling, compute_uv=False)
+        return bool(sizes[-1] < _DRY * sizes[0])
 
     def restart(self, estimates: RitzEstimates, keep: int) -> None:
         """Shrink V to its `keep` best Ritz vectors."""

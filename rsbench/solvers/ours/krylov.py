@@ -133,7 +133,7 @@ def _iterate(
     """The last estimates; whether they meet the goal; and whether they are instead down to rounding."""
     operator, width = lanczos.operator, lanczos.width
     keep = -(-(rank + (lanczos.capacity - rank) // 4) // width) * width
-    slack, steps, checked = loosest, 0, 0
+    slack, steps, checked, doubted = loosest, 0, 0, False
     while True:
         lanczos.extend(slack)
         steps += 1
@@ -144,8 +144,10 @@ def _iterate(
         spectrum = _spectrum(operator, estimates, 2)
         converged = _converged(estimates, rank, which, goal, spectrum)
         at_floor = not converged and bool(estimates.residuals[: rank + 1].max() <= spectrum.rounding)
-        if converged or at_floor or steps >= maxiter:
-            return estimates, converged, at_floor
+        # With few distinct eigenvalues, some copies of one converge at a stroke, a step before the others show.
+        doubted = converged and not doubted and lanczos.has_run_dry()
+        if (converged and not doubted) or at_floor or steps >= maxiter:
+            return estimates, converged and not doubted, at_floor
         # An overlap with the top eigenvector costs a smaller eigenvalue, or a smaller gap, more in proportion.
         slack = min(loosest, _OVERLAP * _needed_share(estimates, rank, which, goal)) / (1 + lanczos.restarts)
         if lanczos.filled == lanczos.capacity:

@@ -55,6 +55,16 @@ def test_a_spare_column_that_the_other_end_has_spoiled_does_not_widen_the_gap(ca
         assert np.linalg.norm(exact - found @ (found.T @ exact), 2) < 0.01
 
 
+@pytest.mark.parametrize("spec", ["auto", "krylov:maxiter=200"])
+@pytest.mark.parametrize("rank", [1, 3])
+@pytest.mark.filterwarnings("ignore::rsbench.ConvergenceWarning")
+def test_zero_is_not_missed_beside_many_copies_of_a_tiny_eigenvalue(campaign, spec, rank):
+    _, source, kind = campaign.draw_matrix(24196)  # A star's Laplacian, with the eigenvalues 0, 1e-5, 1 and 687.
+    for start in range(8):
+        pairs = solve(source, rank, spec, "SA", start, matrix=kind)
+        assert abs(pairs.values[0]) < 1e-6 or (spec != "auto" and not pairs.converged)
+
+
 def test_each_kind_of_wrong_answer_is_found(campaign):
     matrix = graph_matrix(matrices.planted())
     truth, four = campaign.find_truth(matrix, "LA", 3), solve(matrix.adjacency, 4, "auto:residual=1e-12")
