@@ -61,7 +61,7 @@ class Published:
     @cached_property
     def dblp(self) -> CaseSummary | None:
         """From the paper's experiment on efficiency."""
-        path = self.root / "reports/dblp.tar.xz"
+        path = self.root / "reports/paper/records.tar.xz"
         runs = [run for run in read_archive(path).runs if run.name == "efficiency"] if path.exists() else []
         return next((case for case in summarise(runs) if case.key.dataset == "dblp"), None)
 

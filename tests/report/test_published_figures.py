@@ -47,7 +47,7 @@ def test_the_table_of_dblp_shows_a_fault_and_names_what_the_run_lacks(figures, t
     records = trials(figures.PROJECTION, [1, 2, 6], **shared, ari_reference=0.9, subspace_error=0.1)
     records += trials("lobpcg", [4], **shared, status="inaccurate", ari_reference=0.0, subspace_error=1.0)
     run = replace(read_run(results_folder(records)), name="efficiency")
-    write_archive(Records([run], [], True), tmp_path / "reports/dblp.tar.xz")
+    write_archive(Records([run], [], True), tmp_path / "reports/paper/records.tar.xz")
     text = " ".join(figures.dblp_table(figures.Published(tmp_path)).split())
     assert "| `projection:r=10,q=2` | 2.00 s | 40.0 MB | 0.900 | 1.0e-1 |" in text
     assert "| `lobpcg`, inaccurate (1 of 1) | 4.00 s |" in text
